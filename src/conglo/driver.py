@@ -74,7 +74,15 @@ def solve(
 
     bar = tqdm(total=int(budget), unit=" evaluations") if progress else None
     watch = _Watcher(callback, bar) if callback or progress else None
-    evaluator = Evaluator(problem, int(budget), target=target, eq_tol=eq_tol, x0=x0, watch=watch)
+    evaluator = Evaluator(
+        problem,
+        int(budget),
+        target=target,
+        eq_tol=eq_tol,
+        x0=x0,
+        watch=watch,
+        open_ended=maxfev is None and target is None,
+    )
     try:
         return run(solver, evaluator, seed)
     finally:

@@ -32,7 +32,8 @@ class Evaluator:
 
     `near=(centre, half_widths)` sets a target that is a place: the run ends in the last of those
     boxes, and the first entry into each is recorded. With `finish_local_search`, a local search
-    that reaches the target runs to its end. `watch` is called after each batch.
+    that reaches the target runs to its end. `watch` is called after each batch. `open_ended` says
+    that the user set neither budget nor target, so that a solver may stop by a rule of its own.
     """
 
     def __init__(
@@ -46,8 +47,10 @@ class Evaluator:
         eq_tol: float = EQ_TOL,
         x0: ArrayLike | None = None,
         watch: Callable[["Evaluator"], None] | None = None,
+        open_ended: bool = False,
     ) -> None:
         self.space, self.budget, self.eq_tol = problem.space, budget, eq_tol
+        self.open_ended = open_ended
         self.x0 = None if x0 is None else self.space.snap(x0)
         self.has_gradient = problem.gradient is not None
         self.details: dict[str, Any] = {}

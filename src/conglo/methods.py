@@ -7,6 +7,7 @@ import types
 import typing
 from collections.abc import Callable, Mapping
 from functools import cache
+from importlib.util import find_spec
 from pkgutil import resolve_name
 from typing import Any, Literal
 
@@ -28,7 +29,15 @@ METHODS = {
     "de": "conglo.solvers.de:de",
     "pso": "conglo.solvers.pso:pso",
     "uniform": "conglo.solvers.uniform:uniform",
+    "slsqp": "conglo.solvers.peers.local:slsqp",
+    "cobyqa": "conglo.solvers.peers.local:cobyqa",
+    "shgo": "conglo.solvers.peers.local:shgo",
+    "nlopt-cobyla": "conglo.solvers.peers.local:nlopt_cobyla",
+    "scipy-de": "conglo.solvers.peers.evolution:scipy_de",
+    "pymoo-de": "conglo.solvers.peers.evolution:pymoo_de",
 }
+# The package that a method needs from the extra `peers`.
+OPTIONAL = {"nlopt-cobyla": "nlopt", "pymoo-de": "pymoo"}
 
 Solver = Callable[..., object]
 
@@ -48,6 +57,11 @@ def configure(method: str | Solver, options: Mapping[str, Any] | None = None) ->
     """Find the solver, and check the options against the dataclass of its third parameter."""
     if callable(method):
         solver = method
+    elif not is_installed(method):
+        raise ImportError(
+            f"the method {method!r} needs {OPTIONAL[method]}: install conglo[peers]",
+            name=OPTIONAL[method],
+        )
     elif method in METHODS:
         solver = resolve_name(METHODS[method])
     else:
@@ -65,6 +79,11 @@ def configure(method: str | Solver, options: Mapping[str, Any] | None = None) ->
             kind = kind.replace("typing.Literal", "one of ")
             raise ValueError(f"option {name} must be {kind}, not {value!r}") from None
     return Method(solver, record(**options) if record else None)
+
+
+def is_installed(method: str) -> bool:
+    """False only for a method whose optional package is missing."""
+    return method not in OPTIONAL or find_spec(OPTIONAL[method]) is not None
 
 
 def require(holds: bool, option: str, condition: str, value: object) -> None:

@@ -1,0 +1,64 @@
+"""What lets a peer ask for f and g apart, or twice, and pay for the point once."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from conglo.evaluator import Evaluator
+from conglo.jit import Array
+from conglo.ledger import snap_rows
+from conglo.points import Point
+from conglo.solvers.sobol import SobolStream
+
+CAPACITY = 50_000  # points; beyond it, the next restart begins with an empty cache
+FAILED = 1e100  # stands for the values of a failed point, since few peers digest NaN
+
+
+class Cache:
+    """The evaluator, charging nothing for a point that it has seen."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.space = evaluator, evaluator.space
+        self.free = np.flatnonzero(self.space.width > 0)
+        self._known: dict[bytes, Point] = {}
+
+    def evaluate(self, rows: Array) -> list[Point]:
+        x = np.array(rows, dtype=float, order="C")
+        snap_rows(self.space.grid, x)
+        keys = [row.tobytes() for row in x]
+        if new := {key: i for i, key in enumerate(keys) if key not in self._known}:
+            found = self.evaluator.evaluate(x[list(new.values())])
+            self._known.update(zip(new, map(found.point, range(len(new))), strict=True))
+        return [self._known[key] for key in keys]
+
+    def evaluate_one(self, x: Array) -> Point:
+        return self.evaluate(x[np.newaxis])[0]
+
+    def starts(self, rng: np.random.Generator) -> Iterator[Point]:
+        """A valid point for each restart, x0 and then Sobol points, while any point is unseen."""
+        space, x = self.space, self.evaluator.x0
+        stream = SobolStream(space.size, rng)
+        size = math.prod(np.where(space.discrete, space.levels, np.inf)[self.free].tolist())
+        while len(self._known) < size:
+            if len(self._known) > CAPACITY:
+                self._known.clear()
+            before = self.evaluator.nfev
+            start = self.evaluate_one(space.from_unit(stream.take(1)[0]) if x is None else x)
+            if start.f < np.inf and len(self.free):
+                yield start
+            if self.evaluator.nfev == before:  # A restart costs something, so that every run ends.
+                self.evaluator.evaluate_one(start.x)
+            x = None
+
+    def values(self, points: list[Point], like: Point) -> Array:
+        """A row of f and constraints c <= 0 for each point. `like` is any valid point.
+
+        An equality becomes the two sides of its tolerance, so that a peer can use all of it.
+        """
+        valid = [point if point.f < np.inf else like for point in points]
+        h, tolerance = np.array([point.h for point in valid]), self.evaluator.eq_tol
+        f, g = [[point.f] for point in points], [point.g for point in valid]
+        rows = np.concatenate([f, g, h - tolerance, -h - tolerance], axis=1)
+        rows[rows[:, 0] == np.inf] = FAILED
+        return rows

@@ -119,6 +119,25 @@ def test_a_user_can_repeat_a_run_from_its_row(workspace):
     assert (again.nfev, again.fun) == (row.nfev, row.fun)
 
 
+def test_a_relative_gap_is_a_share_of_the_optimums_size(project):
+    edit("gap: 1e-6", "relative_gap: 0.05")
+    edit("[spring, three-bar-truss]", "[g04]")
+    edit("[citgo]", "[{name: uniform, budget: 100000}]")
+    workspace = Workspace.at(Path())
+    jobs.run(workspace, "mine", "first-g04")
+    for run in read_runs(workspace, "mine").itertuples():
+        assert run.reached
+        assert run.trace_fun[-1] <= -30665.539 * 0.95 < run.trace_fun[-2]
+
+
+def test_slow_runs_are_replayed_sparingly(workspace):
+    for path in workspace.shards("mine"):
+        table = pq.read_table(path)
+        column = table.column_names.index("seconds")
+        pq.write_table(table.set_column(column, "seconds", pa.array([60.0] * 3)), path)
+    assert verify.verify(workspace.shards("mine")).endswith("replayed 1 runs")
+
+
 def test_sound_runs_pass(workspace):
     assert verify.verify(workspace.shards("mine")) == "checked 6 stored answers and replayed 2 runs"
 

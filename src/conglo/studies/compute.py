@@ -1,5 +1,6 @@
 """Make the runs of a shard."""
 
+import copy
 import json
 import sys
 import time
@@ -11,7 +12,8 @@ from tqdm import tqdm
 from conglo import problems
 from conglo.driver import run
 from conglo.evaluator import Evaluator
-from conglo.methods import configure
+from conglo.loading import describe_failure, load_object
+from conglo.methods import Method, configure, is_installed
 from conglo.problem import CompiledProblem
 from conglo.problems.gkls import CLASSES
 from conglo.studies.plan import Case, Shard
@@ -22,14 +24,24 @@ Row = dict[str, Any]
 def check_case(case: Case) -> None:
     """Refuse a case that could not run, without evaluating anything."""
     try:
-        configure(case.solver, case.options)
+        if is_installed(case.solver):  # Its stored runs can be read without it.
+            _method(case)
         problems.check(case.problem, **case.arguments)
-        if case.gap is not None and problems.load(case.problem, **case.arguments).optimum is None:
+        has_gap = case.gap is not None or case.relative_gap is not None
+        if has_gap and problems.load(case.problem, **case.arguments).optimum is None:
             raise ValueError("a gap needs a known optimum; give a target")
         if case.near and case.problem not in CLASSES:
             raise ValueError("only the GKLS functions have stopping rules for 'near'")
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         raise ValueError(f"{case}: {error}") from None
+
+
+def _method(case: Case) -> Method:
+    if not case.solver_hash:
+        return configure(case.solver, case.options)
+    if not callable(solver := load_object(case.solver)):
+        raise ValueError(f"{case.solver} is not a function")
+    return configure(solver, case.options)
 
 
 def compute_shard(shard: Shard) -> list[Row]:
@@ -46,10 +58,16 @@ def compute_shard(shard: Shard) -> list[Row]:
 
 
 def compute_run(case: Case, problem: CompiledProblem, index: int) -> Row:
-    method, seed = configure(case.solver, case.options), case.seed(index)
+    method, seed = _method(case), case.seed(index)
     evaluator = _evaluator(case, problem)
     started = time.process_time()
-    result = run(method, evaluator, seed)
+    try:
+        result = run(method, evaluator, seed)
+    except Exception as error:
+        if not case.solver_hash:
+            raise
+        cause = describe_failure(error, case.solver.rpartition(":")[0])
+        raise ValueError(f"{case}, seed {seed}: {cause}") from error
     seconds = time.process_time() - started
     trace = thin(result.trace, case.trace)
     entered = zip(case.near or [], evaluator.ledger.entered.tolist(), strict=True)
@@ -75,6 +93,11 @@ def _evaluator(case: Case, problem: CompiledProblem) -> Evaluator:
     target, near = case.target, None
     if case.gap is not None and problem.optimum is not None:
         target = problem.optimum + case.gap
+    if case.relative_gap is not None and problem.optimum is not None:
+        target = problem.optimum + case.relative_gap * abs(problem.optimum)
+    if not case.gradient:
+        problem = copy.copy(problem)
+        problem.gradient = problem.gradient_formula = None
     if case.near and problem.minimizer is not None:
         near = problem.minimizer, [CLASSES[case.problem].half_width(rule) for rule in case.near]
     return Evaluator(

@@ -1,5 +1,6 @@
 """The study file: its schema, and reading it. docs/studies.md describes every key."""
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -34,8 +35,8 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        if isinstance(given, str) and "name" in cls.model_fields:
-            return {"name": given}
+        if isinstance(given, str) and (keys := cls.model_fields.keys() & {"name", "study"}):
+            return {keys.pop(): given}
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
                 raise ValueError(unknown("key", key, cls.model_fields))
@@ -49,9 +50,11 @@ class Protocol(Section):
     budget: Count | None = None
     budget_per_variable: Count | None = None
     gap: Size | None = None
+    relative_gap: Size | None = None
     target: Annotated[float, Field(allow_inf_nan=False)] | None = None
     near: list[Literal["standard", "citgo"]] | None = None
     finish_local_search: bool | None = None
+    gradient: bool | None = None
     eq_tol: Size | None = None
     trace: Count | None = None
     dimensions: Annotated[list[Count], Field(min_length=1)] | None = None
@@ -67,7 +70,9 @@ class Protocol(Section):
         return self
 
 
-RIVALS = (("budget", "budget_per_variable"), ("gap", "target", "near"))
+RIVALS = (("budget", "budget_per_variable"), ("gap", "relative_gap", "target", "near"))
+# What all methods must share if their runs are to be compared.
+TERMS = {*RIVALS[1], "eq_tol", "finish_local_search", "dimensions", "functions"}
 
 
 class ProblemEntry(Protocol):
@@ -80,11 +85,40 @@ class MethodEntry(Protocol):
     solver: str | None = None
 
 
+class Borrow(Section):
+    """Another experiment, by default of the same name, and which of its methods' runs to take."""
+
+    study: FileName
+    experiment: FileName | None = None
+    methods: list[str] | None = None
+
+
+class Smoke(Section):
+    """The size of an experiment at smoke scale."""
+
+    budget: Count = 1200
+    problems: Count | None = None
+
+
 class Experiment(Protocol):
-    problems: Annotated[list[ProblemEntry], Field(min_length=1)]
-    methods: Annotated[list[MethodEntry], Field(min_length=1)]
+    borrow: Borrow | None = None
+    problems: list[ProblemEntry] = []
+    methods: list[MethodEntry] = []
     shard_by: list[Literal["problem", "dimension", "method", "variant"]] = []
     minutes: Count = 15
+    smoke: Smoke = Smoke()
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> "Experiment":
+        if self.borrow:
+            layers: list[Protocol] = [self, *self.problems, *self.methods]
+            if changed := sorted(
+                {key for layer in layers for key in layer.model_fields_set} & TERMS
+            ):
+                raise ValueError(f"{changed[0]} is borrowed: changing it would skew the comparison")
+        elif not (self.problems and self.methods):
+            raise ValueError("give at least one of each of problems and methods, or borrow them")
+        return self
 
 
 class NotebookEntry(Section):
@@ -136,8 +170,7 @@ class Study(Section):
 
 def read_study(path: Path) -> Study:
     try:
-        # Given bytes, the parser honours a byte-order mark. YAML 1.2 reads 1e-6 as a number.
-        content = YAML(typ="safe", pure=True).load(path.read_bytes())
+        content = _parse(path.read_bytes())
     except OSError as error:
         raise StudyError(f"{path}: {error.strerror}") from None
     except YAMLError as error:
@@ -148,6 +181,12 @@ def read_study(path: Path) -> Study:
         return Study.model_validate(content)
     except ValidationError as error:
         raise StudyError("\n".join(f"{path}: {_describe(e)}" for e in error.errors())) from None
+
+
+@lru_cache(maxsize=32)
+def _parse(text: bytes) -> Any:
+    """Given bytes, the parser honours a byte-order mark. YAML 1.2 reads 1e-6 as a number."""
+    return YAML(typ="safe", pure=True).load(text)
 
 
 def _describe(error: Any) -> str:

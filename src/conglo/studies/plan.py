@@ -5,14 +5,16 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import Any
 
-from conglo.studies.config import RIVALS, Experiment, Protocol, Study
+from conglo.messages import unknown
+from conglo.studies.config import RIVALS, Experiment, Protocol, Smoke, Study
 
-SMOKE_RUNS, SMOKE_FUNCTIONS, SMOKE_BUDGET = 3, 2, 1200
+SMOKE_RUNS, SMOKE_FUNCTIONS = 3, 2
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,19 @@ class Case:
     budget: int | None = None
     budget_per_variable: int | None = None
     gap: float | None = None
+    relative_gap: float | None = None
     target: float | None = None
     near: list[str] | None = None
     finish_local_search: bool = False
     eq_tol: float = 1e-4
     trace: int = 0
+    gradient: bool = True
+    solver_hash: str = ""
+    """Of the file that holds a user's solver, so that an edit outdates its runs."""
+
+    @property
+    def labels(self) -> tuple[str, str, str]:
+        return self.problem, self.method, self.variant
 
     def seed(self, run: int) -> int:
         """Fixed by the run's identity, and the same for every method."""
@@ -67,46 +77,102 @@ class Shard:
         return {"experiment": self.experiment, "cases": [case.settings() for case in self.cases]}
 
 
-def plan(study: Study, smoke: bool = False) -> list[Shard]:
-    shards = []
-    for name, experiment in study.experiments.items():
+@dataclass(frozen=True)
+class Ground:
+    """What an experiment's methods run on: each problem's layers of protocol, and the seed."""
+
+    problems: list[tuple[str, list[Protocol]]]
+    seed: int
+    smoke: Smoke
+
+
+def plan(name: str, read: Callable[[str], Study], root: Path, smoke: bool = False) -> list[Shard]:
+    """The shards that a study computes itself. `read` gives any study by its name."""
+    study, shards = read(name), []
+    for key, experiment in study.experiments.items():
         groups: dict[tuple[str, ...], list[tuple[Case, int]]] = {}
-        for case, parts in _cases(name, experiment, study.seed, smoke):
-            labels = vars(case) | {"dimension": case.arguments.get("dim", "")}
-            key = () if smoke else tuple(str(labels[by]) for by in experiment.shard_by)
-            groups.setdefault(key, []).append((case, parts))
-        _refuse_repeats(f"experiments.{name}", [str(c) for g in groups.values() for c, _ in g])
-        for key, group in groups.items():
+        try:
+            for case, parts in _cases(experiment, ground(name, key, read), root, smoke):
+                labels = vars(case) | {"dimension": case.arguments.get("dim", "")}
+                by = () if smoke else tuple(str(labels[label]) for label in experiment.shard_by)
+                groups.setdefault(by, []).append((case, parts))
+        except ValueError as error:
+            raise ValueError(f"experiments.{key}: {error}") from None
+        refuse_repeats(f"experiments.{key}", [str(c) for g in groups.values() for c, _ in g])
+        for by, group in groups.items():
             cases = [case for case, _ in group]
             parts = 1 if smoke else min(max(parts for _, parts in group), len(cases))
             for part in range(parts):
-                words = " ".join([name, *key, f"part {part + 1}" if parts > 1 else ""])
+                words = " ".join([key, *by, f"part {part + 1}" if parts > 1 else ""])
                 slug = re.sub(r"[^a-z0-9]+", "-", words.lower()).strip("-")
-                shards.append(Shard(name, slug, cases[part::parts], experiment.minutes))
-    _refuse_repeats("run files", [shard.name for shard in shards])
-    _refuse_repeats("notebooks", [notebook.name for notebook in study.notebooks])
+                shards.append(Shard(key, slug, cases[part::parts], experiment.minutes))
+    refuse_repeats("run files", [shard.name for shard in shards])
+    refuse_repeats("notebooks", [notebook.name for notebook in study.notebooks])
     return shards
 
 
-def _cases(name: str, experiment: Experiment, seed: int, smoke: bool) -> Iterator[tuple[Case, int]]:
-    for problem, method in product(experiment.problems, experiment.methods):
-        protocol = _merge(experiment, problem, method)
+def ground(name: str, key: str, read: Callable[[str], Study], *borrowers: str) -> Ground:
+    """The ground of one experiment of a study: its own, or the one that it borrows."""
+    study, place = read(name), f"{name}/{key}"
+    if place in borrowers:
+        raise ValueError(f"borrows in a circle: {' from '.join([*borrowers, place])}")
+    if key not in study.experiments:
+        raise ValueError(f"study {name!r}: {unknown('experiment', key, study.experiments)}")
+    own = study.experiments[key]
+    if not own.borrow:
+        return Ground([(p.name, [own, p]) for p in own.problems], study.seed, own.smoke)
+
+    lent = ground(own.borrow.study, own.borrow.experiment or key, read, *borrowers, place)
+    chosen, known = {p.name: [p] for p in own.problems}, dict(lent.problems)
+    if strange := [problem for problem in chosen if problem not in known]:
+        raise ValueError(f"among the borrowed: {unknown('problem', strange[0], known)}")
+    problems = [
+        (problem, [*layers, own, *chosen.get(problem, [])])
+        for problem, layers in lent.problems
+        if problem in chosen or not chosen
+    ]
+    # The lender's smoke runs are of its first few problems, and ours must be of the same.
+    few = {problem for problem, _ in lent.problems[: lent.smoke.problems]}
+    count = sum(problem in few for problem, _ in problems) or 1
+    return Ground(problems, lent.seed, Smoke(budget=lent.smoke.budget, problems=count))
+
+
+def _cases(
+    experiment: Experiment, on: Ground, root: Path, smoke: bool
+) -> Iterator[tuple[Case, int]]:
+    problems = on.problems[: on.smoke.problems] if smoke else on.problems
+    for (problem, layers), method in product(problems, experiment.methods):
+        protocol, solver = _merge(*layers, method), method.solver or method.name
         if not protocol.keys() & {"budget", "budget_per_variable"}:
-            raise ValueError(f"experiments.{name}: {method.name} on {problem.name} has no budget")
+            raise ValueError(f"{method.name} on {problem} has no budget")
         dimensions, functions = protocol.pop("dimensions", [None]), protocol.pop("functions", 0)
         parts = protocol.pop("parts", 1)
+        protocol["solver_hash"] = _solver_hash(solver, root)
         if smoke:
             protocol.pop("budget_per_variable", None)
-            protocol["budget"] = min(protocol.get("budget", SMOKE_BUDGET), SMOKE_BUDGET)
+            protocol["budget"] = min(protocol.get("budget", on.smoke.budget), on.smoke.budget)
             protocol["runs"] = min(protocol.get("runs", 1), SMOKE_RUNS)
             functions = min(functions, SMOKE_FUNCTIONS)
         for dim, number in product(dimensions, list(range(1, functions + 1)) or [0]):
             arguments = {key: value for key, value in [("dim", dim), ("number", number)] if value}
-            solver = method.solver or method.name
-            case = Case(
-                problem.name, arguments, method.name, method.variant, solver, seed, **protocol
-            )
-            yield case, parts
+            labels = method.name, method.variant, solver
+            yield Case(problem, arguments, *labels, on.seed, **protocol), parts
+
+
+def _solver_hash(solver: str, root: Path) -> str:
+    """Nothing for a method of the library. Line ends do not count, since git may convert them."""
+    if ":" not in solver and not solver.endswith(".py"):
+        return ""
+    file, _, name = solver.rpartition(":")
+    if not (file.endswith(".py") and name.isidentifier()):
+        raise ValueError(f"expected a solver as path/to/file.py:name, not {solver!r}")
+    try:
+        source = (root / Path(file).expanduser()).read_bytes()
+    except OSError as error:
+        raise ValueError(
+            f"{file}: {error.strerror}; a path starts at the project's folder"
+        ) from None
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def _merge(*layers: Protocol) -> dict[str, Any]:
@@ -120,6 +186,6 @@ def _merge(*layers: Protocol) -> dict[str, Any]:
     return merged
 
 
-def _refuse_repeats(place: str, names: list[str]) -> None:
+def refuse_repeats(place: str, names: list[str]) -> None:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(f"{place}: {repeated[0]!r} occurs twice")

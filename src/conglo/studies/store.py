@@ -86,12 +86,16 @@ def read_shard(path: Path) -> pa.Table:
 
 
 def read_runs(workspace: Workspace, study: str, *experiments: str) -> pd.DataFrame:
-    """One row for each stored run of those experiments, or of the whole study."""
+    """One row for each stored run of those experiments, or of the whole study, own or borrowed."""
     frames = []
-    for path, shard in workspace.shards(study, *experiments).items():
+    for _, path, shard, experiment, cases in workspace.sources(study, *experiments):
         if not is_current(path, shard):
             raise StudyError(f"{path}: missing, or made with other settings; run ./reproduce")
-        frames.append(read_shard(path).to_pandas())
+        runs = read_shard(path).to_pandas().assign(experiment=experiment)
+        if len(cases) < len(shard.cases):
+            labels = pd.MultiIndex.from_frame(runs[["problem", "method", "variant"]])
+            runs = runs[labels.isin([case.labels for case in cases])]
+        frames.append(runs)
     return pd.concat(frames, ignore_index=True)
 
 

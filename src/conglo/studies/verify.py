@@ -1,5 +1,6 @@
 """Stored runs are checked, not trusted."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ import pandas as pd
 
 from conglo import problems
 from conglo.evaluator import Evaluator
+from conglo.methods import is_installed
 from conglo.problem import CompiledProblem
 from conglo.studies import StudyError
 from conglo.studies.arithmetic import arithmetic
@@ -19,6 +21,7 @@ from conglo.studies.store import read_header, read_shard
 
 # Evaluations to spend on replays, beyond the one that every method and variant gets.
 REPLAY_EVALUATIONS = 300_000
+REPLAY_SECONDS = 0.5  # of those for any one method, by the stored times
 # With other arithmetic only the start of a run repeats: before any rounding has been amplified.
 PORTABLE_EVALUATIONS = 10
 
@@ -35,7 +38,8 @@ def verify(shards: dict[Path, Shard]) -> str:
     at_hand = [entry for entry in stored if problems.is_available(entry.case.problem)]
     for entry in at_hand:
         _check_answers(entry)
-    sample = _sample(at_hand)
+    absent = sorted({case.solver for _, case, _ in at_hand if not is_installed(case.solver)})
+    sample = _sample([entry for entry in at_hand if entry.case.solver not in absent])
     exact = [_replay(entry, row) for entry, row in sample]
 
     checked, total = (sum(len(entry.runs) for entry in group) for group in (at_hand, stored))
@@ -47,6 +51,8 @@ def verify(shards: dict[Path, Shard]) -> str:
         )
     if checked < total:
         report += f"; {total - checked} answers need data files that are not on this machine"
+    if absent:
+        report += f"; skipped the replays of {' and '.join(absent)}: install conglo[peers] for them"
     return report
 
 
@@ -115,8 +121,13 @@ def _sample(stored: list[Stored]) -> list[tuple[Stored, pd.Series]]:
             by_length = entry.runs.sort_values("nfev", kind="stable")
             typical[key] = entry, by_length.iloc[len(by_length) // 2]
     sample, seen, spent = [], set(), 0
+    seconds: dict[Any, float] = defaultdict(float)
     for (kind, *_), (entry, row) in sorted(typical.items(), key=lambda item: item[1][1]["nfev"]):
         if kind in seen:
+            # The least rate is free of the time that the first run spent on compiling.
+            seconds[kind] += row["nfev"] * (entry.runs["seconds"] / entry.runs["nfev"]).min()
+            if seconds[kind] > REPLAY_SECONDS:
+                continue
             spent += row["nfev"]
         if kind not in seen or spent <= REPLAY_EVALUATIONS:
             sample.append((entry, row))

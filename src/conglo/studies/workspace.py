@@ -1,15 +1,29 @@
 """Where a build reads and writes."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from conglo.messages import unknown
 from conglo.studies import StudyError
 from conglo.studies.config import NotebookEntry, Study, read_study
-from conglo.studies.plan import Shard, plan
+from conglo.studies.plan import Case, Ground, Shard, ground, plan, refuse_repeats
 
 SCALES = ("full", "smoke")
+
+
+class Source(NamedTuple):
+    """A run file of some study, and the cases that an experiment takes from it."""
+
+    study: str
+    path: Path
+    shard: Shard
+    experiment: str
+    cases: list[Case]
 
 
 @dataclass(frozen=True)
@@ -91,13 +105,61 @@ class Workspace:
         return read_study(self.study_file(name))
 
     def shards(self, name: str, *experiments: str) -> dict[Path, Shard]:
-        """The run files that those experiments ask for, or the whole study."""
-        study = self.study(name)
-        try:
+        """The run files that those experiments compute, or the whole study."""
+        study, read = self.study(name), cache(self._known_study)
+        with self._blaming(name):
             if strange := [key for key in experiments if key not in study.experiments]:
                 raise ValueError(unknown("experiment", strange[0], study.experiments))
-            shards = plan(study, self.is_smoke)
-        except ValueError as error:
-            raise StudyError(f"{self.study_file(name)}: {error}") from None
+            shards = plan(name, read, self.root, self.is_smoke)
         wanted = experiments or study.experiments
         return {self.shard_file(name, s.name): s for s in shards if s.experiment in wanted}
+
+    def sources(self, name: str, *experiments: str) -> list[Source]:
+        """Where the runs of those experiments are stored, the borrowed ones included."""
+        read, shards = cache(self._known_study), cache(self.shards)
+
+        def of(study: str, key: str) -> list[Source]:
+            own = [
+                Source(study, path, shard, key, shard.cases)
+                for path, shard in shards(study).items()
+                if shard.experiment == key
+            ]
+            if not (borrow := read(study).experiments[key].borrow):
+                return own
+            lent = of(borrow.study, borrow.experiment or key)
+            with self._blaming(study):
+                found = own + _select(lent, key, borrow.methods, ground(study, key, read))
+                refuse_repeats(f"experiments.{key}", [str(c) for s in found for c in s.cases])
+            return found
+
+        keys = self.study(name).experiments
+        shards(name)  # This refuses a circle of borrowing, before it is followed.
+        if strange := [key for key in experiments if key not in keys]:
+            raise StudyError(f"{self.study_file(name)}: {unknown('experiment', strange[0], keys)}")
+        wanted = [key for key in keys if key in (experiments or keys)]
+        return [source for key in wanted for source in of(name, key)]
+
+    def _known_study(self, name: str) -> Study:
+        if not self.study_file(name).exists():
+            raise ValueError(unknown("study", name, self.study_names()))
+        return self.study(name)
+
+    @contextmanager
+    def _blaming(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            raise StudyError(f"{self.study_file(name)}: {error}") from None
+
+
+def _select(lent: list[Source], key: str, methods: list[str] | None, on: Ground) -> list[Source]:
+    """The part of a lender's runs that the experiment `key` takes."""
+    known = {case.method for source in lent for case in source.cases}
+    if strange := [method for method in methods or [] if method not in known]:
+        raise ValueError(f"experiments.{key}.borrow: {unknown('method', strange[0], known)}")
+    wanted, problems = known if methods is None else methods, dict(on.problems)
+    return [
+        source._replace(experiment=key, cases=cases)
+        for source in lent
+        if (cases := [c for c in source.cases if c.method in wanted and c.problem in problems])
+    ]

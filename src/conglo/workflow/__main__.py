@@ -23,7 +23,7 @@ def run(workspace: Workspace, study: str, name: str) -> None:
     if not is_current(path, shard):  # A retried job may find that its first attempt had finished.
         try:
             rows = compute_shard(shard)
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, ImportError) as error:
             raise StudyError(f"{workspace.study_file(study)}: {name}: {error}") from None
         write_shard(path, shard, rows, arithmetic())
         print(f"{path}: {len(rows)} runs")

@@ -29,6 +29,7 @@ class Build:
         self.studies = self.workspace.study_names()
         self.library_files = sorted(Path(conglo.__file__).parent.rglob("*.py"))
         self.shards = {study: self.workspace.shards(study) for study in self.studies}
+        self.sources = {study: self.workspace.sources(study) for study in self.studies}
         self.notebooks = {study: self._check(study) for study in self.studies}
         self.pending = {
             study: [path for path, shard in shards.items() if not is_current(path, shard)]
@@ -38,11 +39,14 @@ class Build:
         drop_stale_kernels(self.library_files)
 
     def run_receipts(self, study: str | None = None) -> list[str]:
-        return [
-            str(self.workspace.receipts / name / "runs" / path.stem)
+        """Of the runs that are due, among them those that the study borrows."""
+        receipts = (
+            str(self.workspace.receipts / source.study / "runs" / source.path.stem)
             for name in ([study] if study else self.studies)
-            for path in self.pending[name]
-        ]
+            for source in self.sources[name]
+            if source.path in self.pending[source.study]
+        )
+        return list(dict.fromkeys(receipts))
 
     def notebook_receipts(self, study: str | None = None) -> list[str]:
         return [
@@ -52,7 +56,7 @@ class Build:
         ]
 
     def stored_shards(self, study: str) -> list[Path]:
-        return [path for path in self.shards[study] if path not in self.pending[study]]
+        return [s.path for s in self.sources[study] if s.path not in self.pending[s.study]]
 
     def minutes(self, study: str, shard: str) -> int:
         return self.shards[study][self.workspace.shard_file(study, shard)].minutes

@@ -50,9 +50,9 @@ class Report:
             for name in runs.problem.unique()
         }
         options = {
-            (shard.experiment, case.problem, case.method, case.variant): case.options
-            for shard in self.shards(*experiments)
-            for case in shard.cases
+            (source.experiment, *case.labels): case.options
+            for source in self.workspace.sources(self.name, *experiments)
+            for case in source.cases
         }
         keys = zip(runs.experiment, runs.problem, runs.method, runs.variant, strict=True)
         return runs.assign(

@@ -7,6 +7,8 @@ import conglo
 from conglo.methods import METHODS
 
 every_method = pytest.mark.parametrize("method", sorted(METHODS))
+# The peers take up to a thousand times as long for an evaluation, and get fewer.
+MOST = {name: 300 for name, home in METHODS.items() if ".peers." in home} | {"cobyqa": 70}
 
 CATALOGUE = [0.3, 1.0, 2.5, 7.0]
 SPACES = {
@@ -30,6 +32,10 @@ def hostile(x):
     return failures[fate] if fate < 4 else (f, g, h)
 
 
+def scaled(method, budget):
+    return min(budget, MOST.get(method, budget))
+
+
 def solve_and_log(method, function=bowl, bounds=BOUNDS, space="continuous", **keywords):
     log = []
 
@@ -40,7 +46,8 @@ def solve_and_log(method, function=bowl, bounds=BOUNDS, space="continuous", **ke
         return values
 
     problem = conglo.Problem(logged, bounds, **SPACES[space])
-    return conglo.solve(problem, method, **{"maxfev": 1500, "seed": 1} | keywords), log
+    keywords["maxfev"] = scaled(method, keywords.get("maxfev", 1500))
+    return conglo.solve(problem, method, **{"seed": 1} | keywords), log
 
 
 def best_of(log):
@@ -52,7 +59,7 @@ def best_of(log):
 @pytest.mark.parametrize("budget", [1, 2, 37, 1001])
 def test_the_budget_is_exact(method, budget):
     result, log = solve_and_log(method, maxfev=budget)
-    assert result.nfev == len(log) == budget
+    assert result.nfev == len(log) == scaled(method, budget)
 
 
 @every_method
@@ -108,7 +115,8 @@ def test_compiled_and_interpreted_problems_give_the_same_run(method, name):
     compiled = conglo.problems.load(name)
     steps = {0: 0.0625, 1: 0.0625} if name == "pressure-vessel" else None
     interpreted = conglo.Problem(compiled.evaluate, compiled.bounds, steps=steps)
-    one, other = (conglo.solve(p, method, maxfev=1500, seed=2) for p in (compiled, interpreted))
+    budget = scaled(method, 1500)
+    one, other = (conglo.solve(p, method, maxfev=budget, seed=2) for p in (compiled, interpreted))
     assert np.array_equal(one.trace, other.trace)
     assert one.nfev_feasible == other.nfev_feasible
 

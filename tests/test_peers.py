@@ -1,0 +1,83 @@
+"""The peers get a fair chance, and leave no trace. test_contract.py holds them to the rest."""
+
+import random
+import sys
+
+import numpy as np
+import pytest
+
+import conglo
+from conglo.methods import METHODS
+
+PEERS = [name for name, home in METHODS.items() if ".peers." in home]
+every_peer = pytest.mark.parametrize("method", PEERS)
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def test_slsqp_is_a_high_bar():
+    """C-ITGO's paper reports a geometric mean of 563 on these, and its bar is a fifth of that."""
+    gaps = {"welded-beam": 1e-6, "spring": 1e-6, "three-bar-truss": 1e-5}
+    gaps |= {"speed-reducer-1": 1e-8, "speed-reducer-2": 1e-7, "pressure-vessel": 1e-4}
+    costs = []
+    for name, gap in gaps.items():
+        problem = conglo.problems.load(name)
+        target = problem.optimum + gap
+        runs = [conglo.solve(problem, "slsqp", target=target, seed=seed) for seed in range(8)]
+        assert all(run.reached and run.maxcv == 0 for run in runs)
+        costs.append(np.mean([run.nfev for run in runs]))
+    assert np.exp(np.log(costs).mean()) < 563 / 5
+
+
+@every_peer
+def test_a_point_is_charged_once_and_nothing_is_left_behind(method, capfd):
+    beam, seen = conglo.problems.load("pressure-vessel"), []
+
+    def logged(x):
+        seen.append(x.tobytes())
+        return beam.evaluate(x)
+
+    def global_state():
+        return random.getstate(), str(np.random.get_state())  # noqa: NPY002
+
+    before = global_state()
+    problem = conglo.Problem(logged, beam.bounds, steps={0: 0.0625, 1: 0.0625})
+    conglo.solve(problem, method, maxfev=120, seed=0)
+    assert len(set(seen)) == len(seen) == 120
+    assert global_state() == before
+    assert capfd.readouterr() == ("", "")
+
+
+@every_peer
+def test_the_tolerance_of_an_equality_can_be_used(method):
+    problem = conglo.Problem(lambda x: (x @ x, [], [x[0] + x[1] - 1]), [(0, 2), (0, 2)])
+    # The least f is 0.5 on the line itself, and 0.405 at the edge of the tolerance.
+    assert conglo.solve(problem, method, eq_tol=0.1, target=0.41, seed=0, maxfev=3000).reached
+
+
+@every_peer
+def test_a_small_lattice_is_searched_to_its_end(method):
+    problem = conglo.Problem(lambda x: (np.sin(9 * x @ x), [], []), [(0, 2), (0, 3)], True)
+    result = conglo.solve(problem, method, maxfev=1000, seed=0)
+    assert result.fun == min(np.sin(9.0 * (a * a + b * b)) for a in range(3) for b in range(4))
+    assert result.nfev < 100
+
+
+@every_peer
+@pytest.mark.parametrize("at", [5, 30])
+def test_the_users_exception_comes_through_intact(method, at):
+    calls = iter(range(1, 1000))
+
+    def breaks(x):
+        if next(calls) == at:
+            raise ValueError("the mesh is torn")
+        return float(np.sum(np.sin(7 * x)))
+
+    with pytest.raises(ValueError, match=r"^the mesh is torn"):
+        conglo.minimize(breaks, [(0, 5)] * 3, method=method, seed=0)
+
+
+@pytest.mark.parametrize(("method", "package"), [("pymoo-de", "pymoo"), ("nlopt-cobyla", "nlopt")])
+def test_a_missing_extra_is_named(method, package, monkeypatch):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(ImportError, match=rf"needs {package}: install conglo\[peers\]"):
+        conglo.minimize(pytest.fail, [(0, 1)], method=method)

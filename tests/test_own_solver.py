@@ -193,3 +193,14 @@ def test_the_worked_example_meets_the_stored_rivals(project):
     assert standings.index.tolist() == ["slsqp", "mine", "aatm", "cobyqa"]
     assert standings["mean rank"].isna().tolist() == [False, False, False, True]
     assert Path("figures/own-solver/figure-profiles.png").exists()
+
+
+def test_the_manuals_borrower_reads_the_stored_direct_runs(project):
+    manual = (ROOT / "docs/studies.md").read_text()
+    BORROWER.write_text(manual.split("```yaml\n")[2].split("```")[0])
+    shutil.copy(ROOT / "config/citgo.yaml", "config")
+    shutil.copytree(ROOT / "data/raw/citgo", "data/raw/citgo")
+    assert Build({}).run_receipts("new") == ["build/receipts/new/runs/gkls"]
+    edit(BORROWER, "    methods: [{name: uniform, runs: 5}]\n", "")
+    runs = read_runs(Workspace.at(Path()), "new")
+    assert runs[["experiment", "method"]].value_counts().to_dict() == {("gkls", "DIRECT"): 200}

@@ -13,6 +13,7 @@ dependencies:
   - matplotlib>=3.9
   - mypy>=1.11
   - nbval>=0.11
+  - cloudpickle>=3.0
   - daqp>=0.7
   - loky>=3.4
   - numba>=0.61
@@ -33,5 +34,6 @@ dependencies:
   - snakemake-executor-plugin-slurm>=2
   - statsmodels>=0.14
   - tqdm>=4.66
+  - uv>=0.5
   - pip
   - pip: [--editable .]

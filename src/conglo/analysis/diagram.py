@@ -5,7 +5,7 @@ import textwrap
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
+from matplotlib import font_manager, ticker
 from matplotlib.figure import Figure
 
 from conglo.analysis import plots
@@ -14,6 +14,7 @@ from conglo.analysis.ranking import Ranking
 # In inches, which is also the unit of the vertical axis.
 AXIS, LINE, GAP, BAR, ARM, HEAD, FOOT = 4.2, 0.15, 0.08, 0.1, 0.4, 0.55, 0.35
 NAME_WIDTH, NAME_LINES = 32, 4
+NOT_FOR_TEXT = ("Last Resort", "LastResort", "cm")  # boxes, and TeX's symbols
 
 
 def critical_difference(ranking: Ranking) -> Figure:
@@ -24,6 +25,9 @@ def critical_difference(ranking: Ranking) -> Figure:
     inch = (count - 1) / length  # in ranks
     figure, axes = plots.panels()
 
+    names, fonts = _drawable([str(method) for method in ranks.index])
+    style = {"size": 9, "family": fonts, "parse_math": False}
+
     depth = 0.05
     for group, level in zip(ranking.groups, _levels(ranking, 0.15 * inch), strict=True):
         places, y = ranks[group].to_numpy(), 0.15 + BAR * level
@@ -33,15 +37,16 @@ def critical_difference(ranking: Ranking) -> Figure:
         depth = max(depth, y)
 
     # The outermost method of each side comes first, so that no two lines cross.
-    sides = [(ranks.iloc[:half], 1, -1), (ranks.iloc[half:].iloc[::-1], count, 1)]
+    methods = list(zip(names, ranks, strict=True))
+    sides = [(methods[:half], 1, -1), (methods[half:][::-1], count, 1)]
     margins, bottom = [], depth
     for side, edge, outwards in sides:
         y, labels = depth + GAP, []
-        for method, rank in side.items():
-            lines = textwrap.wrap(str(method), NAME_WIDTH, max_lines=NAME_LINES, placeholder="…")
+        for name, rank in side:
+            lines = textwrap.wrap(name, NAME_WIDTH, max_lines=NAME_LINES, placeholder="…")
             height = LINE * max(len(lines), 1) + GAP
             end = edge + outwards * ARM * inch
-            labels.append(_hang(axes, "\n".join(lines), rank, end, y + height / 2, outwards))
+            labels.append(_hang(axes, "\n".join(lines), rank, end, y + height / 2, outwards, style))
             y += height
         widest = max(label.get_window_extent().width for label in labels) / figure.dpi
         margins.append(ARM + widest + 0.2)
@@ -62,6 +67,21 @@ def critical_difference(ranking: Ranking) -> Figure:
     return figure
 
 
+def _drawable(names: list[str]) -> tuple[list[str], list[str]]:
+    """The names, and the fonts that they need. A letter that no font has is written as U+XXXX."""
+    lacking, fonts = {ord(letter) for name in names for letter in name if not letter.isspace()}, []
+    found = font_manager.fontManager.ttflist
+    installed = {font.name for font in found if (font.style, font.weight) == ("normal", 400)}
+    for family in ["DejaVu Sans", *sorted(installed, key=lambda name: ("Sans" not in name, name))]:
+        if lacking and not family.startswith(NOT_FOR_TEXT):
+            file = font_manager.findfont(font_manager.FontProperties(family=[family]))
+            if known := lacking & font_manager.get_font(file).get_charmap().keys():
+                fonts.append(family)
+                lacking -= known
+    codes = {code: f"[U+{code:04X}]" for code in lacking}
+    return [name.translate(codes) for name in names], fonts or ["DejaVu Sans"]
+
+
 def _levels(ranking: Ranking, clearance: float) -> list[int]:
     """For each bar, the first row on which it touches no other."""
     levels: list[int] = []
@@ -74,13 +94,15 @@ def _levels(ranking: Ranking, clearance: float) -> list[int]:
     return levels
 
 
-def _hang(axes: Any, name: str, rank: float, end: float, y: float, outwards: int) -> Any:
+def _hang(
+    axes: Any, name: str, rank: float, end: float, y: float, outwards: int, style: dict[str, Any]
+) -> Any:
     axes.plot([rank, rank, end], [0, y, y], color=plots.INK, lw=0.7, clip_on=False, zorder=1)
     outer, inner = ("left", "right")[::outwards]
     offset: dict[str, Any] = {"textcoords": "offset points", "annotation_clip": False}
     axes.annotate(f"{rank:.2f}", (end, y), (0, 2), ha=inner, size=7.5, color="#555555", **offset)
     return axes.annotate(
-        name, (end, y), (4 * outwards, 0), ha=outer, va="center", size=9, parse_math=False, **offset
+        name, (end, y), (4 * outwards, 0), ha=outer, va="center", **style, **offset
     )
 
 

@@ -1,0 +1,139 @@
+"""The command's verbs and options."""
+
+import ast
+import math
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    parser = ArgumentParser(prog="conglo", description="Constrained global optimisation.")
+    parser.add_argument("--version", action="version", version=f"conglo {version('conglo')}")
+    verbs = parser.add_subparsers(dest="verb", required=True)
+    for name, about, describe in (
+        ("solve", "search for the global minimum of a problem", _solve),
+        ("compare", "rank and test the methods in a table of results", _compare),
+        ("reproduce", "compute a study's runs, and build its tables and figures", _reproduce),
+    ):
+        description = f"{about.capitalize()}."
+        describe(verbs.add_parser(name, help=about, description=description, allow_abbrev=False))
+    words: list[str] = []
+    for word in argv:  # argparse would take -1e-3 and -1,2 for options.
+        is_value = words and words[-1] in ("--target", "--x0") and re.match(r"-[\d.]", word)
+        words.append(f"{words.pop()}={word}" if is_value else word)
+    return parser.parse_args(words)
+
+
+def _solve(parser: ArgumentParser) -> None:
+    parser.epilog = (
+        "Exit codes: 0 solved, 1 the run failed, 2 wrong input, 3 no feasible point, "
+        "4 target not reached, 130 interrupted."
+    )
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument(
+        "problem", nargs="?", help="a benchmark's name, or file.py:name of a conglo.Problem"
+    )
+    what.add_argument("--list", action="store_true", help="list the benchmarks and the methods")
+    add = parser.add_argument
+    add("--dim", type=_whole(1), metavar="N", help="the dimension of a CEC 2017 problem")
+    add("--number", type=_whole(1), metavar="N", help="the function of a GKLS class")
+    add("--method", default="auto", help="a name, or file.py:name of a solver (default: auto)")
+    add(
+        "--option",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a setting of the method; may be repeated",
+    )
+    add("--maxfev", type=_whole(1), metavar="N", help="the most evaluations")
+    add("--target", type=float, metavar="F", help="stop at a feasible point with f at most this")
+    add("--x0", type=_point, metavar="A,B,...", help="a first guess")
+    add("--seed", type=_whole(0), metavar="N", help="default: a random one, which is reported")
+    add("--eq-tol", type=float, metavar="TOL", help="an equality is met if |h| is at most this")
+    add("--progress", action="store_true", help="show a progress bar")
+    add("--json", action="store_true", help="print the result as JSON, and nothing else")
+    add("--traceback", action="store_true", help="show the traceback of an error in your file")
+
+
+def _compare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="CSV, xlsx or Parquet; long (problem, method, value and optionally run) or wide "
+        "(a row per problem, a column per method). Several files are joined.",
+    )
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the report")
+    add("--higher-is-better", action="store_true", help="by default, lower is better")
+    add(
+        "--statistic",
+        choices=["median", "mean", "best", "worst"],
+        default="median",
+        help="what stands for a method's runs on a problem (default: median)",
+    )
+    add(
+        "--digits",
+        type=_whole(1, 17),
+        default=15,
+        metavar="N",
+        help="tie values that agree to N significant digits (default: 15)",
+    )
+    add("--alpha", type=float, default=0.05, help="the level of the tests (default: 0.05)")
+    add = parser.add_argument_group("where the file leaves it open").add_argument
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--encoding", metavar="NAME", help="of a CSV file, such as cp1251")
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark: . or ,")
+    for role in ("problem", "method", "value", "run"):
+        add(f"--{role}", metavar="COLUMN", help=f"the column that gives the {role}")
+    add("--ignore", action="append", default=[], metavar="COLUMN", help="may be repeated")
+
+
+def _reproduce(parser: ArgumentParser) -> None:
+    parser.epilog = "Run it again to resume. Files that you have edited are kept."
+    add = parser.add_argument
+    add("study", nargs="?", help="such as hybrid-em; by default all, which takes hours")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to work in")
+    add("--smoke", action="store_true", help="a tiny version, in DIR/build/smoke")
+    add("--cores", type=_whole(1), metavar="N", help="default: all")
+    add("--layout-only", action="store_true", help="lay out the workflow, but run nothing")
+
+
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        number = _literal(text)
+        if type(number) not in (int, float) or not least <= number <= most or number % 1:
+            span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+            raise ArgumentTypeError(f"expected a whole number {span}, not {text!r}")
+        return int(number)
+
+    return convert
+
+
+def _point(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"expected numbers parted by commas, not {text!r}") from None
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip().replace("-", "_"), _literal(value.strip())
+
+
+def _literal(text: str) -> Any:
+    """A value as Python or JSON writes it, or else the text itself."""
+    words = {"true": True, "false": False, "null": None, "inf": math.inf}
+    try:
+        return words[text] if text in words else ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError):
+        return int(text) if text.isdecimal() else text

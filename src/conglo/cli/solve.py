@@ -1,0 +1,122 @@
+"""`conglo solve`."""
+
+import json
+import math
+import os
+import secrets
+import sys
+import textwrap
+import traceback
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import conglo
+from conglo.cli.status import Status
+from conglo.loading import describe_failure, load_object
+from conglo.methods import METHODS
+
+KEYWORDS = ("x0", "maxfev", "target", "seed", "eq_tol", "progress")
+
+
+def run(given: Namespace) -> Status:
+    if given.list:
+        for kind, names in (("Problems", conglo.problems.names()), ("Methods", METHODS)):
+            print(textwrap.fill(f"{kind}: {', '.join(names)}", 100, break_on_hyphens=False))
+        return Status.DONE
+    if given.seed is None:
+        given.seed = secrets.randbits(32)
+    try:
+        with _output_to_stderr() if given.json else nullcontext():
+            result = _solve(given)
+    except (Exception, SystemExit) as error:
+        if given.traceback:
+            raise
+        return _explain(error, given)
+    record = {"problem": given.problem, "method": given.method, "seed": given.seed, **result}
+    print(json.dumps(_plain(record), allow_nan=False) if given.json else _describe(record))
+    if not result.success:
+        return Status.INFEASIBLE
+    return Status.DONE if given.target is None or result.reached else Status.TARGET_MISSED
+
+
+def _solve(given: Namespace) -> Any:
+    member = {key: value for key in ("dim", "number") if (value := getattr(given, key))}
+    if not _is_reference(given.problem):
+        problem = conglo.problems.load(given.problem, **member)
+    elif member:
+        raise ValueError("--dim and --number apply to benchmarks only")
+    elif not isinstance(problem := load_object(given.problem), conglo.Problem):
+        raise ValueError(f"{given.problem} is a {type(problem).__name__}, not a conglo.Problem")
+    method = load_object(given.method) if _is_reference(given.method) else given.method
+    if not (callable(method) or method is given.method):
+        raise ValueError(f"{given.method} is a {type(method).__name__}, not a solver function")
+    keywords = {key: value for key in KEYWORDS if (value := getattr(given, key)) is not None}
+    return conglo.solve(problem, method, options=dict(given.option), **keywords)
+
+
+def _is_reference(name: str) -> bool:
+    return ":" in name or name.endswith(".py")
+
+
+def _explain(error: BaseException, given: Namespace) -> Status:
+    """Report what went wrong in the user's own code. Raise the rest, which is refused input."""
+    # As text, so that it includes the traceback from a worker.
+    frames = "".join(traceback.format_exception(error))
+    files = [name.rpartition(":")[0] for name in (given.problem, given.method) if ":" in name]
+    guilty = [file for file in files if f'File "{Path(file).expanduser().resolve()}"' in frames]
+    if guilty:
+        is_loading = "in load_object" in frames  # Then the message already has the place.
+        cause = f"{error if is_loading else describe_failure(error, guilty[0])}"
+        cause += "\nGive --traceback to see more."
+    elif isinstance(error, TypeError):  # such as a function that does not return (f, g, h)
+        raise ValueError(error) from None
+    elif isinstance(error, (ValueError, ImportError, OSError)):
+        raise error
+    else:
+        cause = f"{type(error).__name__}: {error}"
+    print(f"conglo solve: error: {cause}", file=sys.stderr)
+    return Status.FAILED
+
+
+@contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """Keep out of the JSON whatever a simulation prints, from Python or any other program."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _describe(record: dict[str, Any]) -> str:
+    # Every digit: an answer on the edge of a constraint is infeasible once rounded.
+    rows = {
+        "f": float(record["fun"]),
+        "x": ", ".join(map(repr, record["x"].tolist())),
+        "feasible": "yes" if record["success"] else "no",
+        "seed": record["seed"],
+    }
+    return "\n".join([record["message"], *(f"{key:<9} {value}" for key, value in rows.items())])
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON holds it: null for what is not finite, and a record array by columns."""
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        value = {name: value[name] for name in value.dtype.names}
+    elif isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if isinstance(value, (str, int, type(None))) else repr(value)

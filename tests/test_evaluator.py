@@ -1,7 +1,11 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 import conglo
+from conglo import jit
 from conglo.evaluator import Evaluator, Stop
 
 # f, one inequality and one equality are simply the three variables.
@@ -92,3 +96,93 @@ def test_a_function_may_reuse_its_arrays():
 def test_a_wrong_return_value_is_explained(evaluate, message):
     with pytest.raises((TypeError, ValueError), match=message):
         conglo.solve(conglo.Problem(evaluate, [(0, 1)]), seed=0)
+
+
+def test_a_misspelt_keyword_gets_the_nearest_spelling():
+    with pytest.raises(TypeError, match="did you mean 'workers'"):
+        conglo.solve(ECHO, worker=2)
+
+
+def test_a_compiled_problem_stays_compiled_under_a_tolerance():
+    compiled = conglo.problems.load("spring")
+    one, other = (
+        conglo.solve(problem, "de", maxfev=2000, seed=0, ineq_tol=0.05, workers=workers)
+        for problem, workers in [
+            (compiled, pytest.fail),
+            (conglo.Problem(compiled.evaluate, compiled.bounds), 1),
+        ]
+    )
+    assert np.array_equal(one.trace, other.trace)
+    assert np.array_equal(one.g, compiled.evaluate(one.x)[1])
+    assert one.success
+    assert 0 < one.maxcv <= 0.05
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_vectorized_problem_gives_a_row_for_each_constraint(count):
+    problem = conglo.Problem(lambda x: (x[0], [x[1], -1], x[2]), [(-9, 9)] * 3)
+    points, found = np.arange(3.0 * count).reshape(count, 3), []
+    conglo.solve(problem, lambda e, rng: found.extend(e.evaluate(points)), vectorized=True)
+    _, f, _, g, h = found
+    assert np.column_stack([f, g, h]).tolist() == np.insert(points, 2, -1, axis=1).tolist()
+
+
+@pytest.mark.parametrize(
+    ("evaluate", "message"),
+    [
+        (lambda x: x[0], r"must give \(f, g, h\)"),
+        (lambda x: (x.sum(), [], []), r"the objective has shape \(\)"),
+        (lambda x: (x, [], []), "gave 100 values for 50 points"),
+        (lambda x: (x[0], x.T, []), r"g has shape \(50, 2\)"),
+        (lambda x: (x[0], None, x > 0), "h must be real numbers"),
+    ],
+)
+def test_a_wrong_vectorized_return_value_is_explained(evaluate, message):
+    with pytest.raises(TypeError, match=message):
+        conglo.solve(conglo.Problem(evaluate, [(0, 1)] * 2), "de", vectorized=True, on_error="fail")
+
+
+def test_an_exception_in_a_vectorized_call_fails_only_the_points_at_fault():
+    problem = conglo.Problem(lambda x: ([1 / int(v) for v in x[0]], [], []), [(0, 9)])
+    result = conglo.solve(
+        problem, lambda e, rng: e.evaluate([[2], [0], [4]]), vectorized=True, on_error="fail"
+    )
+    assert (result.fun, result.nfev_feasible) == (0.25, 2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_books_are_the_same_interpreted_and_compiled(monkeypatch):
+    rng = np.random.default_rng(0)
+    awkward = [np.nan, np.inf, -np.inf, 1e308, 1e308, -0.0, 0.05, 0.25, 0.5, 1.5, 2.5]
+    points = rng.choice([*awkward, *rng.uniform(-4, 4, 60)], (2000, 5))
+    values = rng.choice([*awkward, *rng.uniform(-1, 0.3, 60)], (2000, 4))
+
+    def books(allowance):
+        monkeypatch.setattr(jit._Allowance, "left", allowance)
+        rows = (([row[0], row[1:3], row[3:]]) for row in values)
+        problem = conglo.Problem(
+            lambda x: next(rows),
+            [(-3, 3)] * 5,
+            [0, 1, 0, 0, 0],
+            steps={2: 0.1, 3: 1 / 3},
+            catalogues={4: [-1, 0, 0.5, 2]},
+        )
+        evaluator = Evaluator(problem, 9999, eq_tol=0.25, ineq_tol=0.05)
+        found = evaluator.evaluate(points)
+        trace = evaluator.ledger.trace[: evaluator.tally["trace_rows"]]
+        assert (jit._Allowance.left > 0) == (allowance > 0)
+        return [array.tobytes() for array in (*found, evaluator.ledger.tally, trace)]
+
+    assert books(10**9) == books(0)
+
+
+def test_a_first_small_solve_compiles_nothing_and_imports_little():
+    script = """
+import sys, conglo
+assert "numpy" not in sys.modules
+conglo.minimize(sum, [(0, 1)] * 3, x0=[1, 1, 1], method="uniform", maxfev=2000)
+from conglo import ledger, space
+assert not (ledger.record_rows.signatures or ledger.is_over.signatures or space.snap_row.signatures)
+assert not {"tqdm", "loky", "cloudpickle", "scipy.stats", "pandas"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

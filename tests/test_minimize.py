@@ -88,9 +88,15 @@ def test_one_nan_fails_a_whole_vector_constraint(limit, x0):
     assert result.fun == pytest.approx(-2)
 
 
-def test_a_constraint_that_returns_a_verdict_is_refused():
+def test_nan_fails_a_point_even_in_a_value_without_limits():
+    watched = NonlinearConstraint(lambda x: [x[0], np.nan if x[1] > 1 else 0], -np.inf, [2, np.inf])
+    assert conglo.minimize(lambda x: -x[1], BOX, watched, method="de", maxfev=200).fun >= -1
+
+
+@pytest.mark.parametrize("on_error", ["raise", "fail"])
+def test_a_constraint_that_returns_a_verdict_is_refused(on_error):
     with pytest.raises(TypeError, match=r"constraints\[0\] must return real numbers"):
-        conglo.minimize(rosen, BOX, {"type": "ineq", "fun": lambda x: x[0] > 1})
+        conglo.minimize(rosen, BOX, {"type": "ineq", "fun": lambda x: x[0] > 1}, on_error=on_error)
 
 
 def test_any_callable_can_be_a_solver():
@@ -152,6 +158,15 @@ def test_a_solver_of_ones_own_gets_its_settings():
         ({"maxfev": 2.5}, "maxfev"),
         ({"target": np.nan}, "target"),
         ({"eq_tol": -1}, "eq_tol"),
+        ({"ineq_tol": np.inf}, "ineq_tol"),
+        ({"max_iter": 9}, "unknown keyword 'max_iter'; did you mean 'maxiter'"),
+        ({"maxiter": -1}, "maxiter must be a whole number"),
+        ({"seed": 1, "rng": 2}, "two values for seed"),
+        ({"seed": 0.5}, "seed must be"),
+        ({"workers": 0}, "workers must be"),
+        ({"workers": "all"}, "workers must be"),
+        ({"journal": True}, "journal must be a path"),
+        ({"on_error": "fial"}, "did you mean 'fail'"),
         ({"x0": [1]}, "x0 must be 2 finite numbers"),
         ({"constraints": rosen}, r"constraints\[0\] must be a NonlinearConstraint"),
         ({"constraints": {"type": "le", "fun": rosen}}, "'eq' or 'ineq'"),

@@ -1,26 +1,38 @@
 """Run one solver on one problem, and report what it found."""
 
 import numbers
+import os
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any
+from contextlib import ExitStack, suppress
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
-from tqdm import tqdm
 
 from conglo.evaluator import EQ_TOL, Evaluator, Stop
+from conglo.journal import open_journal
+from conglo.journal.identity import describe_run
+from conglo.messages import checks_keywords, unknown
 from conglo.methods import Method, Solver, configure
-from conglo.problem import Problem
+from conglo.problem import CompiledProblem, Problem
+from conglo.result import attach_result, final_result, result_so_far
+from conglo.supply import Supply
+from conglo.task import Task
+from conglo.workers import Workers, hire, is_serial
 
 EVALUATIONS_PER_VARIABLE = 5000
-TRACE = np.dtype([("nfev", "i8"), ("fun", "f8"), ("violation", "f8")])
 
-Seed = int | np.random.Generator | np.random.SeedSequence | None
+Seed = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
 Callback = Callable[[OptimizeResult], object]
+OnError = Literal["raise", "fail"]
 
 
+class Ceiling(int):
+    """A `maxfev` that only limits a run: the method may still stop by its own rule."""
+
+
+@checks_keywords
 def solve(
     problem: Problem,
     method: str | Solver = "auto",
@@ -31,7 +43,12 @@ def solve(
     seed: Seed = None,
     options: Mapping[str, Any] | None = None,
     eq_tol: float = EQ_TOL,
+    ineq_tol: float = 0.0,
     callback: Callback | None = None,
+    vectorized: bool = False,
+    workers: Workers = 1,
+    journal: str | os.PathLike[str] | None = None,
+    on_error: OnError = "raise",
     progress: bool = False,
 ) -> OptimizeResult:
     """Search for the global minimum of a problem.
@@ -44,9 +61,16 @@ def solve(
         target: Stop at the first feasible point whose f is at most this.
         seed: The same seed gives the same run.
         options: The method's settings, by name.
-        eq_tol: An equality counts as met if |h| is at most this. Inequalities have no tolerance.
+        eq_tol: An equality counts as met if |h| is at most this.
+        ineq_tol: An inequality counts as met if g is at most this.
         callback: Called with the result so far after each batch of evaluations that improves it.
             Return True or raise StopIteration to end the run.
+        vectorized: The problem's function takes x of shape (n, S), a column for each point, and
+            gives f of shape (S,), and g and h with a row for each constraint.
+        workers: A number of processes (-1 for all cores), an executor, a Dask client or a map,
+            among which each batch is shared. The result does not depend on it.
+        journal: A file that records each evaluation as it finishes. The same call resumes from it.
+        on_error: With "fail", an exception in the problem's function marks a failed point.
         progress: Show a progress bar.
 
     Returns:
@@ -56,6 +80,7 @@ def solve(
         `nfev` and `njev` count evaluations and gradients, `nfev_feasible` the feasible points, and
         `nfev_reached` the evaluations up to the target (None if not reached). `trace` is a record
         array of the improvements (`nfev`, `fun`, `violation`), and `details` is the method's own.
+        An exception that ends the run, Ctrl-C included, carries the same as its `result`.
     """
     if not isinstance(problem, Problem):
         raise TypeError(f"solve takes a Problem, not {problem!r}; for a function, use minimize")
@@ -65,29 +90,72 @@ def solve(
         raise ValueError(f"maxfev must be a whole number of at least 1, not {maxfev!r}")
     if target is not None and (not isinstance(target, numbers.Real) or np.isnan(target)):
         raise ValueError(f"target must be a number, not {target!r}")
-    if not 0 <= eq_tol < np.inf:
-        raise ValueError(f"eq_tol must be finite and at least 0, not {eq_tol!r}")
+    for name, tolerance in (("eq_tol", eq_tol), ("ineq_tol", ineq_tol)):
+        if not (isinstance(tolerance, (numbers.Real, np.ndarray)) and 0 <= tolerance < np.inf):
+            raise ValueError(f"{name} must be finite and at least 0, not {tolerance!r}")
     if x0 is not None and (np.shape(x0) != (problem.space.size,) or not np.isfinite(x0).all()):
         raise ValueError(f"x0 must be {problem.space.size} finite numbers, not {x0!r}")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, not {callback!r}")
+    if journal is not None and not isinstance(journal, (str, os.PathLike)):
+        raise TypeError(f"journal must be a path, not {journal!r}")
+    if on_error not in ("raise", "fail"):
+        raise ValueError(unknown("on_error", on_error, ("raise", "fail")))
+    seed = _read_seed(seed)
+    is_plain = is_serial(workers) and not vectorized and on_error == "raise"
+    if isinstance(problem, CompiledProblem):  # It is done before a worker could be asked.
+        is_plain, vectorized, workers = True, False, 1
 
-    bar = tqdm(total=int(budget), unit=" evaluations") if progress else None
-    watch = _Watcher(callback, bar) if callback or progress else None
-    evaluator = Evaluator(
-        problem,
-        int(budget),
-        target=target,
-        eq_tol=eq_tol,
-        x0=x0,
-        watch=watch,
-        open_ended=maxfev is None and target is None,
-    )
+    with ExitStack() as stack:
+        supply = book = bar = None
+        if journal is not None or not is_plain:
+            task = Task(problem.function, bool(vectorized), forgiving=on_error == "fail")
+            runner = stack.enter_context(hire(workers, task))
+            if journal is not None:
+                settings = describe_run(
+                    problem.space,
+                    seed,
+                    method=method,
+                    options={name: getattr(solver.settings, name) for name in options or {}},
+                    x0=None if x0 is None else problem.space.snap(x0),
+                    eq_tol=eq_tol,
+                    ineq_tol=ineq_tol,
+                )
+                book = stack.enter_context(open_journal(journal, settings, problem, runner))
+                seed = book.seed if seed is None else seed
+            supply = Supply(task, runner, book)
+        if progress:
+            from tqdm import tqdm
+
+            bar = stack.enter_context(tqdm(total=int(budget), unit=" evaluations"))
+        evaluator = Evaluator(
+            problem,
+            int(budget),
+            target=target,
+            eq_tol=eq_tol,
+            ineq_tol=ineq_tol,
+            x0=x0,
+            watch=_Watcher(callback, bar) if callback or progress else None,
+            open_ended=(maxfev is None or isinstance(maxfev, Ceiling)) and target is None,
+            supply=supply,
+        )
+        try:
+            return run(solver, evaluator, seed)
+        except BaseException as error:
+            attach_result(error, evaluator)
+            raise
+
+
+def _read_seed(seed: Any) -> Seed:
+    if isinstance(seed, np.random.RandomState):  # NumPy does the same from version 2.2.
+        return np.random.Generator(seed._bit_generator)
     try:
-        return run(solver, evaluator, seed)
-    finally:
-        if bar is not None:
-            bar.close()
+        np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"seed must be a whole number of at least 0 or a NumPy generator, not {seed!r}"
+        ) from None
+    return seed
 
 
 def run(method: Method, evaluator: Evaluator, seed: Seed) -> OptimizeResult:
@@ -98,46 +166,13 @@ def run(method: Method, evaluator: Evaluator, seed: Seed) -> OptimizeResult:
         ending = "ended by the method's own rule"
     if not evaluator.nfev:
         raise RuntimeError("the solver returned without evaluating a point")
-    result = _result(evaluator)
-    if result.reached:
-        ending = "reached its target"
-    elif result.nfev == evaluator.budget:
-        ending = "spent its budget"
-    result.message = f"The run {ending} after {result.nfev} evaluations."
-    if result.fun == np.inf:
-        result.message += " Every evaluation failed: each gave NaN or infinity."
-    elif not result.success:
-        result.message += f" No point was feasible: the best is off by {result.maxcv:.3g}."
-    return result
-
-
-def _result(evaluator: Evaluator) -> OptimizeResult:
-    best, tally = evaluator.best, evaluator.tally
-    breaches = np.concatenate([[0.0], best.g, np.abs(best.h)])
-    rows = evaluator.ledger.trace[: tally["trace_rows"]]
-    return OptimizeResult(
-        x=best.x,
-        fun=best.f,
-        g=best.g,
-        h=best.h,
-        maxcv=float(breaches.max()) if best.f < np.inf else np.inf,
-        violation=best.violation,
-        success=best.violation == 0,
-        reached=bool(tally["nfev_reached"]),
-        nfev=evaluator.nfev,
-        njev=int(tally["njev"]),
-        nfev_feasible=int(tally["nfev_feasible"]),
-        nfev_reached=int(tally["nfev_reached"]) or None,
-        trace=np.rec.fromarrays(list(rows.T), dtype=TRACE),
-        # OptimizeResult cannot print an empty dict.
-        details=evaluator.details or None,
-    )
+    return final_result(evaluator, ending)
 
 
 class _Watcher:
     """Moves the progress bar, and shows each new best point to the callback."""
 
-    def __init__(self, callback: Callback | None, bar: tqdm | None) -> None:
+    def __init__(self, callback: Callback | None, bar: Any) -> None:
         self.callback, self.bar = callback, bar
         self.shown = (np.inf, np.inf)
 
@@ -148,7 +183,7 @@ class _Watcher:
         if self.callback and best < self.shown:
             self.shown = best
             try:
-                enough = self.callback(_result(evaluator))
+                enough = self.callback(result_so_far(evaluator))
             except StopIteration:
                 enough = True
             if enough:

@@ -2,18 +2,26 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from conglo import ledger as books
-from conglo.jit import Array, compile_formula
+from conglo.jit import Array, compile_formula, when_worth_it
 from conglo.points import Point, Points
-from conglo.problem import NOTHING, CompiledProblem, Problem
+from conglo.problem import CompiledProblem, Problem
+from conglo.values import NOTHING, Values, WrongReturn
+
+if TYPE_CHECKING:
+    from conglo.supply import Supply
 
 EQ_TOL = 1e-4
 _NO_EFFECT = nullcontext()
+# A small problem written in Python is solved before these could be compiled.
+_is_over, _snap_rows, _record_rows = map(
+    when_worth_it, (books.is_over, books.snap_rows, books.record_rows)
+)
 
 
 class Stop(BaseException):
@@ -28,12 +36,14 @@ class Evaluator:
     watch the budget or the target: the call that ends the run raises `Stop`.
 
     Points are moved to the nearest allowed values before they are evaluated. Their violation is
-    the sum of the positive g and of each |h| that exceeds `eq_tol`; feasible means 0.
+    the sum of the positive g and of each |h| that exceeds `eq_tol`; feasible means 0. A solver sees
+    g less `ineq_tol`, and so need not know of it.
 
     `near=(centre, half_widths)` sets a target that is a place: the run ends in the last of those
     boxes, and the first entry into each is recorded. With `finish_local_search`, a local search
     that reaches the target runs to its end. `watch` is called after each batch. `open_ended` says
     that the user set neither budget nor target, so that a solver may stop by a rule of its own.
+    With a `supply`, the values come from there and not from a plain call of the problem.
     """
 
     def __init__(
@@ -48,9 +58,11 @@ class Evaluator:
         x0: ArrayLike | None = None,
         watch: Callable[["Evaluator"], None] | None = None,
         open_ended: bool = False,
+        ineq_tol: float = 0.0,
+        supply: "Supply | None" = None,
     ) -> None:
         self.space, self.budget, self.eq_tol = problem.space, budget, eq_tol
-        self.open_ended = open_ended
+        self.open_ended, self.supply = open_ended, supply
         self.x0 = None if x0 is None else self.space.snap(x0)
         self.has_gradient = problem.gradient is not None
         self.details: dict[str, Any] = {}
@@ -61,6 +73,7 @@ class Evaluator:
         tallies = np.zeros(1, books.TALLY)
         self.tally = tally = tallies[0]
         tally["budget"], tally["target"], tally["eq_tol"] = budget, self._target, eq_tol
+        tally["ineq_tol"] = ineq_tol
         centre, half_widths = near or (NOTHING, ())
         self.ledger = books.Ledger(
             tally=tallies,
@@ -77,7 +90,7 @@ class Evaluator:
         self._sizes: tuple[int, int] | None = None
         self.is_compiled = False
         if isinstance(problem, CompiledProblem):
-            self.is_compiled = True
+            self.is_compiled = supply is None
             self._set_sizes((problem.inequalities, problem.equalities))
             self.ledger = self.ledger._replace(data=problem.data)
             tally["formula"] = compile_formula(problem.formula).address
@@ -92,7 +105,8 @@ class Evaluator:
     def best(self) -> Point:
         """The best point so far by the feasibility rules."""
         f, violation, ledger = float(self.tally["f"]), float(self.tally["violation"]), self.ledger
-        return Point(ledger.x.copy(), f, violation, ledger.g.copy(), ledger.h.copy())
+        g = ledger.g - self.tally["ineq_tol"]
+        return Point(ledger.x.copy(), f, violation, g, ledger.h.copy())
 
     def uniform(self, rng: np.random.Generator, count: int) -> Array:
         """A first population: uniform points, led by the user's x0 if there is one."""
@@ -123,13 +137,18 @@ class Evaluator:
 
     def gradient(self, x: Array) -> Array:
         """The problem's own gradient of f (see `has_gradient`), counted in njev."""
-        if self._problem.gradient is None:
+        if (function := self._problem.gradient) is None:
             raise ValueError("the problem has no gradient")
+
+        def checked(point: Array) -> Array:
+            gradient = np.array(function(point), dtype=float)
+            if gradient.shape != x.shape:
+                raise WrongReturn(f"the gradient must have shape {x.shape}, not {gradient.shape}")
+            return gradient
+
         self.tally["njev"] += 1
-        gradient = np.array(self._problem.gradient(self.space.snap(x)), dtype=float)
-        if gradient.shape != x.shape:
-            raise ValueError(f"the gradient must have shape {x.shape}, not {gradient.shape}")
-        return gradient
+        point = self.space.snap(x)
+        return self.supply.gradient(checked, point) if self.supply else checked(point)
 
     def local_search(self) -> AbstractContextManager[None]:
         """Mark a local search, which a study may let finish after it has reached the target."""
@@ -140,7 +159,7 @@ class Evaluator:
         self.tally["finishing"] = True
         yield
         self.tally["finishing"] = False
-        self.settle(books.is_over(self.ledger.tally))
+        self.settle(_is_over(self.ledger.tally))
 
     def settle(self, over: bool) -> None:
         """Close a batch of evaluations: report to the watcher, and end the run if it is over."""
@@ -154,20 +173,37 @@ class Evaluator:
         self._interrupted = True
         raise Stop
 
+    def inherit(self, known: list[tuple[Array, Values]]) -> bool:
+        """At the end of a run, let valid points of another compete for its answer, uncounted."""
+        own, feasible = self.best, int(self.tally["nfev_feasible"])
+        for x, (f, g, h) in known:
+            if (len(g), len(h)) != self._sizes:
+                self._set_sizes((len(g), len(h)))
+            self.tally["nfev"] -= 1
+            _record_rows(self.ledger, x[None], np.array([f]), np.empty(1), g[None].copy(), h[None])
+        self.tally["nfev_feasible"] = feasible
+        return self.best.beats(own)
+
     def _interpret(self, x: Array) -> tuple[bool, Points]:
         """`books.evaluate_rows` for a problem written in Python."""
-        if books.is_over(self.ledger.tally):
+        if _is_over(self.ledger.tally):
             raise Stop
         x = x[: self.budget - self.nfev]
-        books.snap_rows(self.space.grid, x)
+        _snap_rows(self.space.grid, x)
+        if self.supply is None:
+            return self._book(x, self._problem.evaluate)
+        with self.supply.batch(x, self.nfev + 1) as evaluate:
+            return self._book(x, evaluate)
+
+    def _book(self, x: Array, evaluate: Callable[[Array], Values]) -> tuple[bool, Points]:
         f, violation = np.empty(len(x)), np.empty(len(x))
         g, h = self._blank_constraints(len(x))
-        evaluate, sizes, done, booked = self._problem.evaluate, self._sizes, 0, 0
+        sizes, done, booked = self._sizes, 0, 0
 
         def book() -> bool:
             nonlocal booked
             new, booked = slice(booked, done), done
-            return books.record_rows(self.ledger, x[new], f[new], violation[new], g[new], h[new])
+            return _record_rows(self.ledger, x[new], f[new], violation[new], g[new], h[new])
 
         # Booking costs more than a cheap function, so it waits for a row that might end the run.
         threshold = np.inf if len(self.ledger.half_widths) else self._target

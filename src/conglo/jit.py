@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -13,7 +14,8 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from conglo.values import Array as Array
+
 Indices = NDArray[np.int64]
 
 Formula = Callable[[Array, Array, Array, Array], float]
@@ -45,6 +47,41 @@ def leaf(function: Callable[..., Any]) -> Any:
 def copy(source: Array, destination: Array) -> None:
     for i in range(len(source)):  # Numba's slice assignment is several times slower.
         destination[i] = source[i]
+
+
+class _Allowance:
+    """How many array elements may yet be handled by the interpreter, at about a microsecond each.
+
+    Their time is about what Numba takes to load a first cached kernel. To compile takes far longer.
+    """
+
+    left = 300_000
+
+
+def when_worth_it(compiled: Any) -> Callable[..., Any]:
+    """A kernel that is interpreted until the process has enough work to pay for compiling it.
+
+    Only for kernels of plain IEEE arithmetic, which give the same bits either way.
+    """
+
+    def call(*arguments: Any) -> Any:
+        if _Allowance.left > 0:
+            _Allowance.left -= 5 + sum(getattr(argument, "size", 0) for argument in arguments)
+            if _Allowance.left > 0:
+                with np.errstate(all="ignore"):
+                    return _interpreted(compiled)(*arguments)
+        return compiled(*arguments)
+
+    return call
+
+
+@cache
+def _interpreted(compiled: Any) -> FunctionType:
+    """The kernel as Python, and so are the kernels that it calls."""
+    function = getattr(compiled, "py_func", compiled)
+    code, names = function.__code__, function.__globals__
+    called = {name for name in code.co_names if hasattr(names.get(name), "py_func")}
+    return FunctionType(code, names | {name: _interpreted(names[name]) for name in called})
 
 
 @cache

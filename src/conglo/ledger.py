@@ -16,6 +16,7 @@ TALLY = np.dtype(
         ("budget", "i8"),
         ("target", "f8"),
         ("eq_tol", "f8"),
+        ("ineq_tol", "f8"),
         ("formula", "i8"),  # addresses of a compiled problem's functions
         ("gradient_formula", "i8"),
         ("nfev", "i8"),
@@ -63,40 +64,47 @@ def beats(f: float, violation: float, other_f: float, other_violation: float) ->
 @leaf
 def is_over(tallies: np.ndarray) -> bool:
     tally = tallies[0]
-    return tally.nfev >= tally.budget or (tally.nfev_reached > 0 and not tally.finishing)
+    return tally["nfev"] >= tally["budget"] or (
+        tally["nfev_reached"] > 0 and not tally["finishing"]
+    )
 
 
 @leaf
 def record(ledger: Ledger, x: Array, f: float, g: Array, h: Array) -> tuple[float, float]:
-    """Book one evaluation. Returns its f and violation, both infinite if it failed."""
+    """Book one evaluation. Returns its f and violation, both infinite if it failed.
+
+    g is lowered in place by its tolerance, so that for every solver feasible means g <= 0.
+    """
     tally = ledger.tally[0]
-    tally.nfev += 1
+    tally["nfev"] += 1
 
     violation, valid = 0.0, np.isfinite(f)
     for value in g:
         valid &= np.isfinite(value)
-        violation += max(value, 0.0)
+        violation += max(value - tally["ineq_tol"], 0.0)
     for value in h:
         valid &= np.isfinite(value)
-        violation += abs(value) if abs(value) > tally.eq_tol else 0.0
+        violation += abs(value) if abs(value) > tally["eq_tol"] else 0.0
     if not valid:
         f = violation = np.inf
 
-    if tally.nfev == 1 or beats(f, violation, tally.f, tally.violation):
-        tally.f, tally.violation = f, violation
+    if not tally["trace_rows"] or beats(f, violation, tally["f"], tally["violation"]):
+        tally["f"], tally["violation"] = f, violation
         copy(x, ledger.x)
         copy(g, ledger.g)
         copy(h, ledger.h)
-        if tally.nfev >= tally.trace_row_ends:
-            tally.trace_rows += 1
-            tally.trace_row_ends = tally.nfev * TRACE_RESOLUTION
-        row = ledger.trace[tally.trace_rows - 1]
-        row[0], row[1], row[2] = tally.nfev, f, violation
+        if tally["nfev"] >= tally["trace_row_ends"]:
+            tally["trace_rows"] += 1
+            tally["trace_row_ends"] = tally["nfev"] * TRACE_RESOLUTION
+        row = ledger.trace[tally["trace_rows"] - 1]
+        row[0], row[1], row[2] = tally["nfev"], f, violation
 
     if violation == 0:
-        tally.nfev_feasible += 1
-        if not tally.nfev_reached and (f <= tally.target or _arrives(ledger, x)):
-            tally.nfev_reached = tally.nfev
+        tally["nfev_feasible"] += 1
+        if not tally["nfev_reached"] and (f <= tally["target"] or _arrives(ledger, x)):
+            tally["nfev_reached"] = tally["nfev"]
+    for i in range(len(g) if tally["ineq_tol"] else 0):
+        g[i] -= tally["ineq_tol"]
     return f, violation
 
 
@@ -109,7 +117,7 @@ def _arrives(ledger: Ledger, x: Array) -> bool:
     for k in range(len(ledger.half_widths)):
         inside = distance <= ledger.half_widths[k]
         if inside and not ledger.entered[k]:
-            ledger.entered[k] = ledger.tally[0].nfev
+            ledger.entered[k] = ledger.tally[0]["nfev"]
     return inside
 
 
@@ -128,7 +136,7 @@ def evaluate_rows(packed: Any, x: Array, f: Array, violation: Array, g: Array, h
 def evaluate_row(ledger: Ledger, x: Array, g: Array, h: Array) -> tuple[float, float]:
     """Snap x in place, evaluate a compiled problem there and book the result."""
     snap_row(ledger.grid, x)
-    return record(ledger, x, call_formula(ledger.tally[0].formula, x, ledger.data, g, h), g, h)
+    return record(ledger, x, call_formula(ledger.tally[0]["formula"], x, ledger.data, g, h), g, h)
 
 
 @leaf

@@ -1,7 +1,12 @@
 """Error messages that many parts share."""
 
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
@@ -10,3 +15,20 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     if nearest := get_close_matches(str(name).lower(), choices, n=1):
         return f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?"
     return f"unknown {kind} {name!r}; the choices are: {', '.join(choices) or 'none'}"
+
+
+def check_keywords(given: Iterable[str], known: Iterable[str]) -> None:
+    if strange := sorted(set(given) - set(known)):
+        raise TypeError(unknown("keyword", strange[0], known))
+
+
+def checks_keywords(function: Function) -> Function:
+    """Make a function answer a misspelt keyword with the nearest valid spelling."""
+    known = list(inspect.signature(function).parameters)
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        check_keywords(keywords, known)
+        return function(*arguments, **keywords)
+
+    return cast(Function, checked)

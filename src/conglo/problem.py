@@ -8,9 +8,7 @@ from numpy.typing import ArrayLike
 
 from conglo.jit import Array, Formula, call_formula, compile_formula, leaf
 from conglo.space import Space
-
-Values = tuple[float, Array, Array]
-NOTHING = np.empty(0)
+from conglo.values import NOTHING, Values, read_point
 
 
 class Problem:
@@ -50,7 +48,7 @@ class Problem:
             raise TypeError(f"evaluate must be a function, not {evaluate!r}")
         if gradient is not None and not callable(gradient):
             raise TypeError(f"gradient must be a function, not {gradient!r}")
-        self._evaluate = evaluate
+        self.function = evaluate
         self.space = Space(bounds, integrality, steps, catalogues)
         self.gradient, self.name, self.optimum = gradient, name, optimum
 
@@ -61,16 +59,7 @@ class Problem:
 
     def evaluate(self, x: ArrayLike) -> Values:
         """f, g and h at x, which is taken as it is: neither clipped nor rounded."""
-        # Copies in and out: the function may change its argument or reuse its arrays.
-        returned = self._evaluate(self._point(x))
-        try:
-            f, g, h = returned
-            return float(f if isinstance(f, float) else np.asarray(f).item()), _flat(g), _flat(h)
-        except (TypeError, ValueError):
-            raise TypeError(
-                "the problem must give (f, g, h), a real number and two sequences of real numbers, "
-                f"but gave {returned!r}"
-            ) from None
+        return read_point(self.function(self._point(x)))  # a copy, which the function may change
 
     def _point(self, x: ArrayLike) -> Array:
         point = np.array(x, dtype=float)
@@ -80,22 +69,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name or 'without a name'}, {self.space.size} variables>"
-
-
-def _flat(values: Any) -> Array:
-    if values is None or (isinstance(values, (tuple, list)) and not values):
-        return NOTHING
-    return as_numbers(values)
-
-
-def as_numbers(values: Any) -> Array:
-    """A fresh vector. NumPy alone would read None as NaN, and a verdict of False as 0."""
-    array = np.array(values).ravel()
-    if array.dtype.kind in "fiu":
-        return array.astype(float, copy=False)
-    if array.dtype.kind != "O":
-        raise TypeError(f"expected real numbers, found {values!r}")
-    return np.array([float(value) for value in array])
 
 
 class CompiledProblem(Problem):

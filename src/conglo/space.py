@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conglo.jit import Array, leaf
+from conglo.jit import Array, leaf, when_worth_it
 
 
 class Space:
@@ -49,17 +49,17 @@ class Space:
             step[i], self.levels[i] = size, count + 1
             decimal[i] = _decimal_scale(lower[i], upper[i], size)
             upper[i] = min(upper[i], _level(lower[i], count, size, decimal[i]))
-        self._catalogues = {i: _read_catalogue(i, listed[i], lower[i], upper[i]) for i in listed}
-        for i, values in self._catalogues.items():
+        self.catalogues = {i: _read_catalogue(i, listed[i], lower[i], upper[i]) for i in listed}
+        for i, values in self.catalogues.items():
             lower[i], upper[i], self.levels[i] = values[0], values[-1], len(values)
 
         self.lower, self.upper, self.width, self.step = lower, upper, upper - lower, step
         self.discrete = self.levels > 0
         self.has_discrete = bool(self.discrete.any())
         # What `snap_row` reads. A column per variable: bounds, levels, step, scale, catalogue.
-        self.grid = np.zeros((5 + max(map(len, self._catalogues.values()), default=0), n))
+        self.grid = np.zeros((5 + max(map(len, self.catalogues.values()), default=0), n))
         self.grid[:5] = lower, upper, self.levels, step, decimal
-        for i, values in self._catalogues.items():
+        for i, values in self.catalogues.items():
             self.grid[5 : 5 + len(values), i] = values
 
     def from_unit(self, unit: Array) -> Array:
@@ -73,13 +73,13 @@ class Space:
             raise ValueError(
                 f"expected a point with {self.size} variables, got shape {point.shape}"
             )
-        snap_row(self.grid, point)
+        _snap_row(self.grid, point)
         return point
 
     def shift(self, x: Array, variable: int, levels: int) -> Array:
         """x with one discrete variable moved by a number of levels, or as far as it can go."""
         moved = x.copy()
-        if (values := self._catalogues.get(variable)) is not None:
+        if (values := self.catalogues.get(variable)) is not None:
             level = int(np.searchsorted(values, x[variable])) + levels
             moved[variable] = values[min(max(level, 0), len(values) - 1)]
         else:
@@ -125,6 +125,9 @@ def snap_row(grid: Array, x: Array) -> None:
             while k + 1 < levels[i] and values[k + 1] - x[i] < x[i] - values[k]:
                 k += 1
             x[i] = values[k]
+
+
+_snap_row = when_worth_it(snap_row)
 
 
 def _read_bounds(bounds: Any) -> tuple[Array, Array]:

@@ -1,0 +1,64 @@
+"""The speed-up from workers on a slow function, for each method.
+
+    .venv/bin/python benchmarks/workers.py [METHOD ...]
+
+The function sleeps, so the figures do not depend on the number of cores. The time runs from the
+call to its return, and so includes starting and ending the processes. The bound is what the sizes
+of the method's batches allow: a batch of b points takes ceil(b / workers) turns.
+"""
+
+import math
+import sys
+import time
+
+import numpy as np
+
+import conglo
+
+SLEEP, BUDGET, VARIABLES = 0.05, 800, 8
+WORKERS = (4, 8)
+ROWS = {
+    **{name: (name, {}) for name in ("de", "pso", "isa", "aatm", "dso", "em", "hybrid-em")},
+    "em, local_trials=0": ("em", {"local_trials": 0}),
+    "hybrid-em, local_trials=0": ("hybrid-em", {"local_trials": 0}),
+    **{name: (name, {}) for name in ("citgo", "auto")},
+}
+CALL = {"bounds": [(-5, 5)] * VARIABLES, "maxfev": BUDGET, "seed": 0}
+
+
+def rastrigin(x: np.ndarray) -> np.ndarray:
+    return np.sum(x**2 + 10 - 10 * np.cos(2 * np.pi * x), axis=0)
+
+
+def slow(x: np.ndarray) -> np.ndarray:
+    time.sleep(SLEEP)
+    return rastrigin(x)
+
+
+def batch_sizes(method: str, options: dict) -> list[int]:
+    sizes = []
+
+    def counted(x: np.ndarray) -> np.ndarray:
+        sizes.append(x.shape[1])
+        return rastrigin(x)
+
+    conglo.minimize(counted, method=method, options=options, vectorized=True, **CALL)
+    return sizes
+
+
+def main(names: list[str]) -> None:
+    print(f"{'':<28}" + "".join(f"{f'{count} workers':>12}{'bound':>7}" for count in WORKERS))
+    for name in names:
+        method, options = ROWS.get(name, (name, {}))
+        sizes, cells = batch_sizes(method, options), ""  # This also compiles the kernels.
+        for count in WORKERS:
+            started = time.perf_counter()
+            result = conglo.minimize(slow, method=method, options=options, workers=count, **CALL)
+            speed_up = result.nfev * SLEEP / (time.perf_counter() - started)
+            bound = sum(sizes) / sum(math.ceil(size / count) for size in sizes)
+            cells += f"{speed_up:12.1f}{bound:7.1f}"
+        print(f"{name:<28}{cells}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(ROWS))

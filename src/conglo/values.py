@@ -1,0 +1,69 @@
+"""Reading what a user's function returns. Workers import this, so it needs NumPy alone."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Values = tuple[float, Array, Array]
+NOTHING = np.empty(0)
+
+
+class WrongReturn(TypeError, ValueError):
+    """A function returned the wrong kind or shape of thing: a mistake, and never a failed point."""
+
+
+def read_point(returned: Any) -> Values:
+    """(f, g, h) of one point, in fresh arrays: the function may reuse its own."""
+    try:
+        f, g, h = returned
+        return float(f if isinstance(f, float) else np.asarray(f).item()), _flat(g), _flat(h)
+    except (TypeError, ValueError):
+        raise WrongReturn(
+            "the problem must give (f, g, h), a real number and two sequences of real numbers, "
+            f"but gave {returned!r}"
+        ) from None
+
+
+def read_batch(returned: Any, count: int) -> list[Values]:
+    """(f, g, h) of each point, from a vectorized function that gave a column for each."""
+    if not isinstance(returned, (tuple, list)) or len(returned) != 3:
+        raise WrongReturn(f"the problem must give (f, g, h), but gave {returned!r}")
+    f, g, h = returned
+    if (f := as_rows("the objective", f, count)).size != count:
+        raise WrongReturn(f"the objective gave {f.size} values for {count} points")
+    g, h = (as_rows(name, () if v is None else v, count) for name, v in (("g", g), ("h", h)))
+    return list(zip(f.ravel().tolist(), g.T, h.T, strict=True))
+
+
+def as_rows(name: str, values: Any, count: int) -> Array:
+    """A row for each quantity, with a column for each of `count` points."""
+    try:
+        if isinstance(values, (tuple, list)) and any(map(np.ndim, values)):
+            values = np.vstack(np.broadcast_arrays(*values))  # A constant may be one number.
+        numbers, shape = as_numbers(values), np.shape(values)
+    except (TypeError, ValueError):
+        raise WrongReturn(f"{name} must be real numbers, not {values!r}") from None
+    if numbers.size and count > 1 and shape[-1:] != (count,) and shape != (count, 1):
+        raise WrongReturn(
+            f"{name} has shape {shape}; with vectorized=True, its last axis must have "
+            f"an entry for each of the {count} points"
+        )
+    return numbers.reshape(-1, count)
+
+
+def as_numbers(values: Any) -> Array:
+    """A fresh vector. NumPy alone would read None as NaN, and a verdict of False as 0."""
+    array = np.array(values).ravel()
+    if array.dtype.kind in "fiu":
+        return array.astype(float, copy=False)
+    if array.dtype.kind != "O":
+        raise TypeError(f"expected real numbers, found {values!r}")
+    return np.array([float(value) for value in array])
+
+
+def _flat(values: Any) -> Array:
+    if values is None or (isinstance(values, (tuple, list)) and not values):
+        return NOTHING
+    return as_numbers(values)

@@ -1,10 +1,10 @@
-"""How long `import conglo` and a first small solve take, cold and warm, and from a read-only install.
+"""The time of `import conglo` and a first small solve: cold, warm and from a read-only install.
 
     .venv/bin/python benchmarks/startup.py [METHOD ...]
 
-Each figure is from a new process on a copy of the package, byte-compiled as pip leaves it. Times are
-CPU times, so that a busy machine matters less. Root ignores permissions, and so hands the read-only
-runs to the user `nobody`.
+Each figure is from a new process on a copy of the package, byte-compiled as pip leaves it. Times
+are CPU times, so that a busy machine matters less. Root ignores permissions, so under root the
+processes give up that privilege by way of `setpriv`.
 """
 
 import compileall
@@ -18,8 +18,9 @@ from pathlib import Path
 import conglo
 
 WARM_ROUNDS = 3
+UNPRIVILEGED = ["setpriv", "--inh-caps=-all", "--bounding-set=-all"] if os.geteuid() == 0 else []
 SCRIPT = """
-import sys, time
+import os, sys, time
 marks = [time.process_time()]
 import conglo
 marks.append(time.process_time())
@@ -32,6 +33,7 @@ result = conglo.minimize(
 )
 marks.append(time.process_time())
 assert result.success and conglo.__file__.startswith(sys.argv[2])
+assert str(os.access(conglo.__path__[0], os.W_OK)) == sys.argv[3]
 print(*(after - before for before, after in zip(marks, marks[1:])))
 """
 
@@ -52,10 +54,9 @@ def first_solve(root: Path, method: str, writable: bool) -> list[float]:
     """Seconds to import conglo, to load its dependencies, and to solve."""
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA_", "XDG_"))}
     output = subprocess.check_output(
-        [sys.executable, "-W", "error", "-c", SCRIPT, method, root],
+        [*UNPRIVILEGED, sys.executable, "-W", "error", "-c", SCRIPT, method, root, str(writable)],
         cwd=root,
         env=inherited | {"PYTHONPATH": str(root / "site"), "HOME": str(root / "home")},
-        user="nobody" if os.geteuid() == 0 and not writable else None,
     )
     return [float(seconds) for seconds in output.split()]
 
@@ -79,4 +80,4 @@ def main(methods: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["auto", "uniform", "de"])
+    main(sys.argv[1:] or ["auto", "de"])

@@ -1,10 +1,12 @@
 import codecs
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import zlib
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -267,6 +269,20 @@ def test_a_function_that_never_worked_may_be_mended(journal):
     with pytest.raises(NameError):
         minimize_source(journal, SOURCE.replace("@ helper", "@ hepler"))
     assert minimize_source(journal, SOURCE) == 20
+
+
+def test_a_journal_of_failures_does_not_serve_a_problem_that_works(journal):
+    solve(journal, centre=np.nan, maxfev=1, x0=[0, 0, 0])
+    with pytest.raises(ValueError, match="centre has changed"):
+        solve(journal, maxfev=1, x0=[0, 0, 0])
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_worker_does_not_keep_the_lock(journal):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        for budget in (5, 9):
+            conglo.minimize(sum, BOX, method="de", maxfev=budget, journal=journal, workers=pool)
+    assert len(records(journal)) == 9
 
 
 def test_a_journal_in_use_is_refused(journal):

@@ -8,9 +8,9 @@ import math
 import os
 import warnings
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from conglo.journal.file import JournalFile
 from conglo.journal.identity import FunctionCheck, agree_on_run
 from conglo.problem import Problem
 from conglo.task import Failed, Outcome, Raised
-from conglo.values import Array, Values
+from conglo.values import NOTHING, Array, Values
 from conglo.workers import Job, Runner
 
 
@@ -87,8 +87,7 @@ class Journal:
 
     def valid(self) -> list[tuple[Array, Values]]:
         """The points of earlier runs that did not fail."""
-        returned = [(x, found) for x, found in self.recorded if not isinstance(found, Failed)]
-        return [(x, found) for x, found in returned if np.isfinite(np.hstack(found)).all()]
+        return [(x, cast(Values, found)) for x, found in self.recorded if len(_numbers(found))]
 
     def close(self) -> None:
         if self._has_written:
@@ -100,10 +99,10 @@ class Journal:
             self._has_written = True
         self._file.append(entry)
 
-    def _witnesses(self) -> list[tuple[Array, Any]]:
+    def _witnesses(self) -> Sequence[tuple[Array, Values | Failed]]:
         """The lowest point, where a change matters, and the highest, where a penalty shows."""
         ranked = sorted(self.valid(), key=lambda known: known[1][0])
-        return ranked[:1] + ranked[1:][-1:]
+        return ranked[:1] + ranked[1:][-1:] or self.recorded[:1]
 
 
 @contextmanager
@@ -116,15 +115,19 @@ def open_journal(
         yield book
 
 
-def _repeats(runner: Runner, x: Array, recorded: Values) -> bool:
+def _repeats(runner: Runner, x: Array, recorded: Values | Failed) -> bool:
     with closing(runner([(0, x)])) as arrivals:
         _, outcome = next(arrivals)
     if isinstance(outcome, Raised):
         raise outcome.error
-    if isinstance(outcome, Failed):
-        return False
-    new, old = np.hstack(outcome), np.hstack(recorded)
+    new, old = _numbers(outcome), _numbers(recorded)
     return new.shape == old.shape and np.allclose(new, old, rtol=1e-12, atol=0)
+
+
+def _numbers(outcome: Values | Failed) -> Array:
+    """f, g and h in a row, or nothing for a failed point."""
+    numbers = NOTHING if isinstance(outcome, Failed) else np.hstack(outcome)
+    return numbers if np.isfinite(numbers).all() else NOTHING
 
 
 def _json(values: Any) -> list[float | str]:

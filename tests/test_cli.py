@@ -1,6 +1,7 @@
 """The command itself, `solve` and `reproduce`. scripts/check-install runs them as installed."""
 
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -33,6 +34,22 @@ def broken(x):
 def corner(evaluator, rng):
     evaluator.evaluate_one(evaluator.space.lower)
 
+def steps(evaluator, rng):
+    evaluator.evaluate_one(evaluator.space.upper)
+    corner(evaluator, rng)
+
+def impatient(x):
+    if x[0] < 1:
+        raise KeyboardInterrupt
+    return 7, [], []
+
+def noting(x):
+    with open("calls", "a") as file:
+        print(os.getpid(), file=file)
+    return x[0], [], []
+
+stopped = conglo.Problem(impatient, [(0, 1)])
+noted = conglo.Problem(noting, [(0, 1)])
 loud = conglo.Problem(chatty, [(-2, 1)])
 failing = conglo.Problem(broken, [(0, 1)])
 impossible = conglo.Problem(lambda x: (x[0], [1], []), [(0, 1)])
@@ -84,6 +101,11 @@ def test_the_json_is_strict_and_alone(capfd):
         ("model.py:impossible", 3, "feasible  no"),
         ("model.py:loud --x0 -2 --target -3", 4, "f         -2.0"),
         ("model.py:failing", 1, "model.py, line 10: ValueError: no mesh"),
+        ("model.py:failing --traceback", 1, "in broken"),
+        ("model.py:failing --on-error fail", 3, "5 raised an exception"),
+        ("model.py:impossible --ineq-tol 1", 0, "feasible  yes"),
+        ("model.py:stopped --method model.py:steps", 130, "f         7.0"),
+        ("model.py:loud --journal model.py", 2, "journal"),
         ("model.py:scalar", 2, "must give (f, g, h)"),
         ("model.py:chatty", 2, "not a conglo.Problem"),
         ("model.py", 2, "expected path/to/file.py:name"),
@@ -100,6 +122,15 @@ def test_the_json_is_strict_and_alone(capfd):
 def test_exit_codes_and_messages(capfd, line, status, message):
     assert call(f"solve --method uniform --maxfev 5 {line}") == status
     assert message in "".join(capfd.readouterr())
+
+
+def test_workers_evaluate_and_the_journal_resumes_without_a_seed(capfd):
+    line = "solve model.py:noted --method uniform --maxfev 8 --journal run.jsonl"
+    assert call(f"{line} --workers 2") == 0
+    first, calls = capfd.readouterr().out, Path("calls").read_text()
+    assert str(os.getpid()) not in calls.split()
+    assert call(line) == 0
+    assert (capfd.readouterr().out, Path("calls").read_text()) == (first, calls)
 
 
 def test_a_missing_extra_is_named(monkeypatch, capsys):

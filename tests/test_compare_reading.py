@@ -140,6 +140,12 @@ def test_what_is_assumed_is_said():
         assert part in notes
 
 
+def test_a_method_may_have_the_name_of_a_part():
+    found, _ = read("function,Model,Cost,run\np,1,2.5,3.5\n")
+    assert found == {("p", "Model"): 1, ("p", "Cost"): 2.5, ("p", "run"): 3.5}
+    assert read("problem,method,value\n1.1,0.5,7\n")[0] == {("1.1", "0.5"): 7}
+
+
 def test_dimensions_are_not_pooled():
     found, _ = read("problem,dim,method,value\nf,10,a,1\nf,30,a,2\ng,2,a,3\n")
     assert list(found) == [("f, dimension 10", "a"), ("f, dimension 30", "a"), ("g", "a")]

@@ -14,13 +14,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 import conglo
 from conglo.cli.status import Status
 from conglo.loading import describe_failure, load_object
 from conglo.methods import METHODS
 
-KEYWORDS = ("x0", "maxfev", "target", "seed", "eq_tol", "progress")
+KEYWORDS: tuple[str, ...] = ("x0", "maxfev", "target", "seed", "eq_tol", "ineq_tol", "progress")
+KEYWORDS += ("workers", "journal", "on_error")
 
 
 def run(given: Namespace) -> Status:
@@ -28,23 +30,24 @@ def run(given: Namespace) -> Status:
         for kind, names in (("Problems", conglo.problems.names()), ("Methods", METHODS)):
             print(textwrap.fill(f"{kind}: {', '.join(names)}", 100, break_on_hyphens=False))
         return Status.DONE
-    if given.seed is None:
+    if given.seed is None and not given.journal:  # A journal keeps its own, to resume with.
         given.seed = secrets.randbits(32)
     try:
         with _output_to_stderr() if given.json else nullcontext():
             result = _solve(given)
-    except (Exception, SystemExit) as error:
-        if given.traceback:
+    except BaseException as error:
+        if isinstance(so_far := getattr(error, "result", None), OptimizeResult):
+            _report(so_far, given)
+        if isinstance(error, KeyboardInterrupt):
             raise
         return _explain(error, given)
-    record = {"problem": given.problem, "method": given.method, "seed": given.seed, **result}
-    print(json.dumps(_plain(record), allow_nan=False) if given.json else _describe(record))
+    _report(result, given)
     if not result.success:
         return Status.INFEASIBLE
     return Status.DONE if given.target is None or result.reached else Status.TARGET_MISSED
 
 
-def _solve(given: Namespace) -> Any:
+def _solve(given: Namespace) -> OptimizeResult:
     member = {key: value for key in ("dim", "number") if (value := getattr(given, key))}
     if not _is_reference(given.problem):
         problem = conglo.problems.load(given.problem, **member)
@@ -67,12 +70,14 @@ def _explain(error: BaseException, given: Namespace) -> Status:
     """Report what went wrong in the user's own code. Raise the rest, which is refused input."""
     # As text, so that it includes the traceback from a worker.
     frames = "".join(traceback.format_exception(error))
+    if given.traceback:
+        print(frames, file=sys.stderr)
     files = [name.rpartition(":")[0] for name in (given.problem, given.method) if ":" in name]
     guilty = [file for file in files if f'File "{Path(file).expanduser().resolve()}"' in frames]
     if guilty:
         is_loading = "in load_object" in frames  # Then the message already has the place.
         cause = f"{error if is_loading else describe_failure(error, guilty[0])}"
-        cause += "\nGive --traceback to see more."
+        cause += "" if given.traceback else "\nGive --traceback to see more."
     elif isinstance(error, TypeError):  # such as a function that does not return (f, g, h)
         raise ValueError(error) from None
     elif isinstance(error, (ValueError, ImportError, OSError)):
@@ -96,15 +101,19 @@ def _output_to_stderr() -> Iterator[None]:
         os.close(saved)
 
 
-def _describe(record: dict[str, Any]) -> str:
+def _report(result: OptimizeResult, given: Namespace) -> None:
+    if given.json:
+        record = {"problem": given.problem, "method": given.method, "seed": given.seed, **result}
+        print(json.dumps(_plain(record), allow_nan=False))
+        return
     # Every digit: an answer on the edge of a constraint is infeasible once rounded.
     rows = {
-        "f": float(record["fun"]),
-        "x": ", ".join(map(repr, record["x"].tolist())),
-        "feasible": "yes" if record["success"] else "no",
-        "seed": record["seed"],
+        "f": float(result.fun),
+        "x": ", ".join(map(repr, result.x.tolist())),
+        "feasible": "yes" if result.success else "no",
+        "seed": f"in {given.journal}" if given.seed is None else given.seed,
     }
-    return "\n".join([record["message"], *(f"{key:<9} {value}" for key, value in rows.items())])
+    print(result.message, *(f"{key:<9} {value}" for key, value in rows.items()), sep="\n")
 
 
 def _plain(value: Any) -> Any:

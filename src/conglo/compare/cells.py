@@ -19,6 +19,8 @@ GROUPING = {".": ",'’" + SPACES, ",": ".'’" + SPACES}  # What may part thous
 
 def name(cell: object) -> str:
     """Only an empty cell is no name: NA, None and 001 are kept as they are."""
+    if isinstance(cell, bytes):  # Older Parquet writers do not mark their text.
+        cell = cell.decode(errors="backslashreplace")
     if not isinstance(cell, str):
         if isinstance(cell, float) and cell.is_integer():
             return str(int(cell))  # A spreadsheet holds problem 1 as 1.0.

@@ -69,11 +69,12 @@ def assign_roles(sheet: Sheet, titles: dict[int, str], hints: Hints) -> dict[str
     for title in hints.ignore:
         del titles[_find(sheet, titles, title)]
     roles = {role: _find(sheet, titles, t) for role in HINTED if (t := getattr(hints, role))}
+    may_be_wide = "method" not in [*roles, *map(_key, titles.values())]
     for role in [role for role in WORDS if role not in roles]:
         free = {column: title for column, title in titles.items() if column not in roles.values()}
         found = [column for column, title in free.items() if role_of(title) == role]
-        if role not in ("value", "variant"):  # A method of a wide table may be called Model.
-            found = [c for c in found if _key(free[c]) == "method" or not _has_fractions(sheet, c)]
+        if may_be_wide and role != "value":  # Then Model or Run may be the name of a method.
+            found = [column for column in found if not _holds_values(sheet, column, role)]
         found = [column for column in found if _key(free[column]) == role] or found
         if role in ("value", "variant") and "method" not in roles:
             continue  # In a wide table, it is the name of a method.
@@ -92,10 +93,11 @@ def assign_roles(sheet: Sheet, titles: dict[int, str], hints: Hints) -> dict[str
     return roles
 
 
-def _has_fractions(sheet: Sheet, column: int) -> bool:
-    """Whether it looks like measurements, where labels are words or whole numbers."""
+def _holds_values(sheet: Sheet, column: int, role: str) -> bool:
+    """Methods are named in words; problems and runs may also be numbered."""
     texts = [text for text in names(sheet.cells[column].head(HEAD)) if text.lower() not in MISSING]
-    return all(map(is_number, texts)) and not all(text.lstrip("-").isdecimal() for text in texts)
+    is_numbering = role != "method" and all(text.lstrip("-").isdecimal() for text in texts)
+    return all(map(is_number, texts)) and not is_numbering
 
 
 def _find(sheet: Sheet, titles: dict[int, str], wanted: str) -> int:

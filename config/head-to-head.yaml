@@ -12,21 +12,21 @@ experiments:
     trace: 10
     shard_by: [method]
     minutes: 30
-    smoke: {problems: 3, budget: 100}
+    smoke: {problems: 2, budget: 100}
     methods:
       - {name: auto, runs: 25}
       - {name: slsqp, runs: 25}
+      - shgo
+      - nlopt-cobyla
+      - scipy-de
+      - {name: pymoo-de, runs: 5}
+      - {name: cobyqa, runs: 3, budget: 1000}
       - citgo
       - dso
       - em
       - hybrid-em
       - isa
       - aatm
-      - shgo
-      - nlopt-cobyla
-      - scipy-de
-      - {name: pymoo-de, runs: 5}
-      - {name: cobyqa, runs: 3, budget: 1000}
     problems:
       # C-ITGO's eight, with its paper's gaps.
       - {name: welded-beam, gap: 1e-6}
@@ -73,21 +73,21 @@ experiments:
     trace: 10
     shard_by: [method]
     minutes: 30
-    smoke: {problems: 3, budget: 100}
+    smoke: {problems: 2, budget: 100}
     methods:
       - {name: auto, runs: 25}
       - {name: slsqp, runs: 25}
+      - shgo
+      - {name: nlopt-cobyla, runs: 3}
+      - scipy-de
+      - {name: pymoo-de, runs: 5}
+      - {name: cobyqa, runs: 3, budget: 1000}
       - citgo
       - dso
       - em
       - hybrid-em
       - isa
       - aatm
-      - shgo
-      - {name: nlopt-cobyla, runs: 3}
-      - scipy-de
-      - {name: pymoo-de, runs: 5}
-      - {name: cobyqa, runs: 3, budget: 1000}
     problems:
       - rolling-bearing
       - rolling-bearing-continuous

@@ -1,5 +1,6 @@
 """A researcher's own solver, and studies that borrow their rivals."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -188,7 +189,7 @@ def test_the_worked_example_meets_the_stored_rivals(project):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert "Warning" not in done.stderr
-    assert done.stderr.count("rule run_shard") == 1
+    assert re.findall(r"(\S+): \d+ runs", done.stdout) == ["data/raw/own-solver/tuning.parquet"]
     standings = pd.read_csv("figures/own-solver/table-standings-tuning.csv", index_col="method")
     assert standings.index.tolist() == ["slsqp", "mine", "aatm", "cobyqa"]
     assert standings["mean rank"].isna().tolist() == [False, False, False, True]

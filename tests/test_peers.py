@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def test_slsqp_is_a_high_bar():
-    """C-ITGO's paper reports a geometric mean of 563 on these, and its bar is a fifth of that."""
+    """C-ITGO's paper reports a geometric mean of 563 on these; a fifth of that must do."""
     gaps = {"welded-beam": 1e-6, "spring": 1e-6, "three-bar-truss": 1e-5}
     gaps |= {"speed-reducer-1": 1e-8, "speed-reducer-2": 1e-7, "pressure-vessel": 1e-4}
     costs = []

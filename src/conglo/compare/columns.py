@@ -69,7 +69,7 @@ def assign_roles(sheet: Sheet, titles: dict[int, str], hints: Hints) -> dict[str
     for title in hints.ignore:
         del titles[_find(sheet, titles, title)]
     roles = {role: _find(sheet, titles, t) for role in HINTED if (t := getattr(hints, role))}
-    may_be_wide = "method" not in [*roles, *map(_key, titles.values())]
+    may_be_wide = not {"method", "value"} & {*roles, *map(_key, titles.values())}
     for role in [role for role in WORDS if role not in roles]:
         free = {column: title for column, title in titles.items() if column not in roles.values()}
         found = [column for column, title in free.items() if role_of(title) == role]

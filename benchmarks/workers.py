@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/workers.py [METHOD ...]
 
-The function sleeps, so the figures do not depend on the number of cores. The time runs from the
+The function sleeps, so the figures hardly depend on the number of cores. The time runs from the
 call to its return, and so includes starting and ending the processes. The bound is what the sizes
 of the method's batches allow: a batch of b points takes ceil(b / workers) turns.
 """
@@ -15,8 +15,7 @@ import numpy as np
 
 import conglo
 
-SLEEP, BUDGET, VARIABLES = 0.05, 800, 8
-WORKERS = (4, 8)
+SLEEP, BUDGET, VARIABLES, WORKERS = 0.4, 800, 8, 8
 ROWS = {
     **{name: (name, {}) for name in ("de", "pso", "isa", "aatm", "dso", "em", "hybrid-em")},
     "em, local_trials=0": ("em", {"local_trials": 0}),
@@ -47,17 +46,15 @@ def batch_sizes(method: str, options: dict) -> list[int]:
 
 
 def main(names: list[str]) -> None:
-    print(f"{'':<28}" + "".join(f"{f'{count} workers':>12}{'bound':>7}" for count in WORKERS))
+    print(f"{f'{WORKERS} workers':<28}{'speed-up':>9}{'bound':>7}")
     for name in names:
         method, options = ROWS.get(name, (name, {}))
-        sizes, cells = batch_sizes(method, options), ""  # This also compiles the kernels.
-        for count in WORKERS:
-            started = time.perf_counter()
-            result = conglo.minimize(slow, method=method, options=options, workers=count, **CALL)
-            speed_up = result.nfev * SLEEP / (time.perf_counter() - started)
-            bound = sum(sizes) / sum(math.ceil(size / count) for size in sizes)
-            cells += f"{speed_up:12.1f}{bound:7.1f}"
-        print(f"{name:<28}{cells}", flush=True)
+        sizes = batch_sizes(method, options)  # This also compiles the kernels.
+        bound = sum(sizes) / sum(math.ceil(size / WORKERS) for size in sizes)
+        started = time.perf_counter()
+        result = conglo.minimize(slow, method=method, options=options, workers=WORKERS, **CALL)
+        speed_up = result.nfev * SLEEP / (time.perf_counter() - started)
+        print(f"{name:<28}{speed_up:9.1f}{bound:7.1f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -139,6 +139,19 @@ def test_a_function_that_cannot_travel_is_explained():
         conglo.minimize(lambda x: float(lock.locked()), BOX, workers=2)
 
 
+def test_ctrl_c_keeps_the_points_that_finished_ahead_of_their_turn():
+    def stuck_on_the_first(function, jobs):
+        yield from map(function, jobs[1:])
+        raise KeyboardInterrupt
+
+    def solver(evaluator, rng):
+        evaluator.evaluate([[0], [3], [1], [2]])
+
+    with pytest.raises(KeyboardInterrupt, match=r"best point is x = \[1.0\]") as caught:
+        conglo.minimize(sum, [(0, 9)], method=solver, workers=stuck_on_the_first)
+    assert (caught.value.result.fun, caught.value.result.nfev) == (1, 3)
+
+
 def test_a_map_that_drops_results_is_an_error():
     with pytest.raises(RuntimeError, match="fewer results"):
         outcome(problem(), "de", workers=lambda function, jobs: map(function, jobs[:-1]))

@@ -173,15 +173,16 @@ class Evaluator:
         self._interrupted = True
         raise Stop
 
-    def inherit(self, known: list[tuple[Array, Values]]) -> bool:
-        """At the end of a run, let valid points of another compete for its answer, uncounted."""
+    def inherit(self, known: list[tuple[Array, Values]], counted: bool) -> bool:
+        """At the end of a run, let valid points that no solver saw compete for its answer."""
         own, feasible = self.best, int(self.tally["nfev_feasible"])
         for x, (f, g, h) in known:
             if (len(g), len(h)) != self._sizes:
                 self._set_sizes((len(g), len(h)))
-            self.tally["nfev"] -= 1
+            self.tally["nfev"] -= not counted
             _record_rows(self.ledger, x[None], np.array([f]), np.empty(1), g[None].copy(), h[None])
-        self.tally["nfev_feasible"] = feasible
+        if not counted:
+            self.tally["nfev_feasible"] = feasible
         return self.best.beats(own)
 
     def _interpret(self, x: Array) -> tuple[bool, Points]:

@@ -36,7 +36,7 @@ def final_result(evaluator: Evaluator, ending: str) -> OptimizeResult:
     """The result with its message. `ending` is the reason, unless it was the target or budget."""
     supply = evaluator.supply
     journal = supply.journal if supply else None
-    inherited = journal and journal.diverged and evaluator.inherit(journal.valid())
+    inherited = journal and journal.diverged and evaluator.inherit(journal.valid(), counted=False)
     result = result_so_far(evaluator)
     if result.reached:
         ending = "reached its target"
@@ -62,6 +62,8 @@ def attach_result(error: BaseException, evaluator: Evaluator) -> None:
     if not isinstance(getattr(error, "result", None), OptimizeResult | None):
         return  # The name is taken.
     vars(error)["result"] = None
+    if evaluator.supply:
+        evaluator.inherit(evaluator.supply.stranded, counted=True)
     if evaluator.nfev:
         result = vars(error)["result"] = final_result(evaluator, "was interrupted")
         notes = vars(error).setdefault("__notes__", [])  # add_note fails on a frozen dataclass.

@@ -8,7 +8,7 @@ import numpy as np
 
 from conglo.journal import Journal
 from conglo.task import Failed, Outcome, Raised, Task
-from conglo.values import NOTHING, Array, Values
+from conglo.values import NOTHING, Array, Values, is_valid
 from conglo.workers import Runner
 
 
@@ -22,6 +22,8 @@ class Supply:
     def __init__(self, task: Task, runner: Runner, journal: Journal | None) -> None:
         self._task, self._runner, self.journal = task, runner, journal
         self.exceptions, self.first_exception = 0, ""  # of those that counted as failed points
+        # Valid points that were waiting for their turn when Ctrl-C struck or a worker died.
+        self.stranded: list[tuple[Array, Values]] = []
 
     @contextmanager
     def batch(self, x: Array, first: int) -> Iterator[Callable[[Array], Values]]:
@@ -32,7 +34,15 @@ class Supply:
         def values(_: Array) -> Values:
             number = next(due)
             while number not in ready:
-                finished, outcome = next(arrivals)
+                try:
+                    finished, outcome = next(arrivals)
+                except BaseException:
+                    self.stranded = [
+                        (x[n - first], found)
+                        for n, found in sorted(ready.items())
+                        if not isinstance(found, (Failed, Raised)) and is_valid(found)
+                    ]
+                    raise
                 ready[finished] = outcome
                 if journal and not isinstance(outcome, Raised):
                     journal.record(finished, x[finished - first], outcome)

@@ -37,6 +37,10 @@ def read_batch(returned: Any, count: int) -> list[Values]:
     return list(zip(f.ravel().tolist(), g.T, h.T, strict=True))
 
 
+def is_valid(values: Values) -> bool:
+    return bool(np.isfinite(np.hstack(values)).all())
+
+
 def as_rows(name: str, values: Any, count: int) -> Array:
     """A row for each quantity, with a column for each of `count` points."""
     try:

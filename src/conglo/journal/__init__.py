@@ -18,7 +18,7 @@ from conglo.journal.file import JournalFile
 from conglo.journal.identity import FunctionCheck, agree_on_run
 from conglo.problem import Problem
 from conglo.task import Failed, Outcome, Raised
-from conglo.values import NOTHING, Array, Values
+from conglo.values import NOTHING, Array, Values, is_valid
 from conglo.workers import Job, Runner
 
 
@@ -126,8 +126,7 @@ def _repeats(runner: Runner, x: Array, recorded: Values | Failed) -> bool:
 
 def _numbers(outcome: Values | Failed) -> Array:
     """f, g and h in a row, or nothing for a failed point."""
-    numbers = NOTHING if isinstance(outcome, Failed) else np.hstack(outcome)
-    return numbers if np.isfinite(numbers).all() else NOTHING
+    return NOTHING if isinstance(outcome, Failed) or not is_valid(outcome) else np.hstack(outcome)
 
 
 def _json(values: Any) -> list[float | str]:

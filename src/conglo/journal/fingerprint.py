@@ -19,11 +19,12 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from types import (
     BuiltinFunctionType,
     CodeType,
     FunctionType,
+    MappingProxyType,
     MemberDescriptorType,
     MethodType,
     ModuleType,
@@ -81,7 +82,7 @@ class _Walk:
             except Exception:  # A proxy or a foreign object may answer any question so.
                 label, members, whole = _name(kind), [], True
             if isinstance(value, FunctionType) and _is_users(value.__globals__):
-                yield _CODE, _hash(_instructions(value.__code__))
+                yield _CODE, _read(value.__code__).digest
             inner = (p for key, v in members for p in self.parts(name + key, v, depth + 1))
             if whole:
                 yield name, _hash([label, *(text for _, text in inner)])
@@ -108,7 +109,7 @@ def _take_apart(value: Any) -> tuple[str, list[tuple[str, Any]], bool]:
         return "", [("", value.fget if isinstance(value, property) else value.__func__)], False
     if isinstance(value, (set, frozenset)):
         return _hash(sorted(map(digest, value))), [], True
-    if isinstance(value, dict):
+    if isinstance(value, (dict, MappingProxyType)):
         keys = [repr(key) if isinstance(key, _PLAIN) else digest(key) for key in list(value)]
         items = sorted(zip(keys, list(value.values()), strict=False), key=lambda item: item[0])
         return _hash(sorted(keys)), [(f"[{k}]", v) for k, v in items], len(keys) > MOST_PARTS
@@ -138,10 +139,16 @@ def _take_object_apart(value: Any) -> tuple[str, list[tuple[str, Any]], bool]:
         call = {"__call__": kind.__call__} if callable(value) else {}
         return "", _dotted(call | attributes | {"__class__": kind}), False
     if hasattr(kind, "to_numpy"):  # a table, whose insides change as it is read
-        return _name(kind), [("", value.to_numpy())], True
+        return (
+            _name(kind),
+            [("", value.to_numpy()), ("", list(getattr(value, "columns", ())))],
+            True,
+        )
     if isinstance(value, (BuiltinFunctionType, np.ufunc)):
         owner = getattr(value, "__self__", None)
         return value.__name__, [("", owner)], True
+    if not attributes and not kind.__module__.startswith(("numpy.random", "_random")):
+        return _name(kind), [("", value.__reduce_ex__(2)[1:3])], True  # written in C
     is_open = kind is SimpleNamespace or kind.__module__.startswith("conglo.")
     return _name(kind), _dotted(attributes), not is_open
 
@@ -155,10 +162,8 @@ def _variables(function: FunctionType, with_globals: bool) -> dict[str, Any]:
         with suppress(ValueError):  # not assigned yet
             found[name] = cell.cell_contents
     if with_globals:
-        steps = [step for inner in _nested(code) for step in dis.get_instructions(inner)]
-        names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        _, names, attributes = _read(code)
         found |= {name: function.__globals__[name] for name in names & set(function.__globals__)}
-        attributes = {name for inner in _nested(code) for name in inner.co_names}
         for name, module in list(found.items()):
             if isinstance(module, ModuleType) and _is_users(vars(module)):
                 found |= {f"{name}.{k}": v for k, v in vars(module).items() if k in attributes}
@@ -172,12 +177,21 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
-def _instructions(code: CodeType) -> Iterator[str]:
-    for inner in _nested(code):
-        for step in dis.get_instructions(inner):
-            if step.opname != "NOP":
-                argument = None if isinstance(step.argval, CodeType) else step.argval
-                yield step.opname + digest(argument)
+class _Code(NamedTuple):
+    digest: str
+    globals: set[str]
+    attributes: set[str]
+
+
+@lru_cache(maxsize=1024)
+def _read(code: CodeType) -> _Code:
+    steps = [s for inner in _nested(code) for s in dis.get_instructions(inner) if s.opname != "NOP"]
+    arguments = [None if isinstance(s.argval, CodeType) else s.argval for s in steps]
+    return _Code(
+        _hash(step.opname + digest(value) for step, value in zip(steps, arguments, strict=True)),
+        {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")},
+        {name for inner in _nested(code) for name in inner.co_names},
+    )
 
 
 def _is_users(namespace: Mapping[str, Any]) -> bool:

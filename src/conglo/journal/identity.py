@@ -21,7 +21,7 @@ def describe_run(space: Space, seed: Any, **settings: Any) -> dict[str, Any]:
     described = {
         "bounds": np.column_stack([space.lower, space.upper]),
         "steps": space.step,
-        "catalogues": space.catalogues,
+        "catalogues": {int(variable): values for variable, values in space.catalogues.items()},
         "seed": seed,
         **settings,
     }

@@ -18,7 +18,7 @@ from conglo.messages import unknown
 
 # Imported on first use, so that the core depends on no solver.
 METHODS = {
-    "auto": "conglo.solvers.citgo:citgo",
+    "auto": "conglo.solvers.auto:auto",
     "citgo": "conglo.solvers.citgo:citgo",
     "aatm": "conglo.solvers.aatm:aatm",
     "isa": "conglo.solvers.isa:isa",

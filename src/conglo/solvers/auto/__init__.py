@@ -13,7 +13,8 @@ from conglo.solvers.auto.refine import Refiner
 from conglo.solvers.auto.settings import Settings
 from conglo.solvers.auto.survey import Survey
 
-FIRST, WK, WR, WL, DED, LONG, DEMAX, R1, RK = 5, 1.5, 1.0, 3.0, 25, 5000, 30, 0.2, 0.1
+NP = 2
+FIRST, WK, WR, WL, DED, LONG, DEMAX, R1, RK = 5, 1.5, 1.0, 3.0, 25, 30000, 20, 0.2, 0.3
 
 
 def auto(evaluator: Evaluator, rng: np.random.Generator, settings: Settings) -> None:
@@ -36,7 +37,8 @@ class Search:
         self.evolution = Evolution(cube, rng)
         self.turns: Counter[str] = Counter()
         self.finds: Counter[str] = Counter()
-        self.last_gain, self.level = 0, (np.inf, np.inf)
+        self.last_gain = 0
+        self.level: Trial | None = None
 
     def run(self) -> None:
         evaluator, n = self.evaluator, self.cube.size
@@ -53,7 +55,7 @@ class Search:
             self.refine(self.cube.incumbent(), 0.2)
         self.refine(self.survey.draw(min(n + 1, FIRST)), 0.5)
         # Stride scheduling: a turn moves a strategy's clock on by its cost over its share.
-        clocks = dict.fromkeys(strategies, 0.0) | {"evolution": 30.0 * n}
+        clocks = dict.fromkeys(strategies, 0.0) | {"evolution": 100.0 * n}
         spent = evaluator.details["evaluations"] = Counter(first=evaluator.nfev)
         while not (lattice.finish_lattice(self.cube) or self.has_settled()):
             shares = self.shares()
@@ -70,22 +72,20 @@ class Search:
     def shares(self) -> dict[str, float]:
         """Starts get more while they end in new minima, and evolution the more minima there are."""
         cube, n, refiner = self.cube, self.cube.size, self.refiner
-        age = self.evaluator.nfev / (LONG * n)
+        age = self.evaluator.nfev / LONG
 
         def novelty(name: str) -> float:
-            return ((self.finds[name] + 1) / (self.turns[name] + 1.5)) ** 2
+            return ((self.finds[name] + 1) / (self.turns[name] + 1.5)) ** NP
 
         shares = {
             "survey": 1.0,
-            "evolution": min((refiner.minima / DED) ** 2 + age + 5 * age**2, DEMAX),
+            "evolution": min((refiner.minima / DED) ** 2 + age**3 + 0.01, DEMAX),
         }
         if refiner.rival:
             has_lattice = cube.lattice_size and n <= lattice.MOST_VARIABLES
             shares = {
                 "lattice": WL / (1 + 30 * age) if has_lattice else 0,
-                "polish": 1.0
-                if _is_clearly_better(cube.incumbent().rank, refiner.rival.end.rank)
-                else 0,
+                "polish": 1.0 if _is_progress(cube.incumbent(), refiner.rival.end) else 0,
                 "restarts": WR * novelty("restarts"),
                 "kicks": WK * novelty("kicks") if n > 2 else 0,
             } | shares
@@ -116,16 +116,19 @@ class Search:
 
     def has_settled(self) -> bool:
         """The stopping rule. A run with a budget or a target only notes when it first held."""
-        evaluator, rank = self.evaluator, self.cube.incumbent().rank
-        if _is_clearly_better(rank, self.level):
-            self.last_gain, self.level = evaluator.nfev, rank
+        evaluator, best = self.evaluator, self.cube.incumbent()
+        if _is_progress(best, self.level):
+            self.last_gain, self.level = evaluator.nfev, best
         patience = max(self.last_gain, (self.cube.size + 1) * (150 + 25 * self.refiner.minima))
-        if rank[0] or evaluator.nfev - self.last_gain < patience:
+        if best.violation or evaluator.nfev - self.last_gain < patience:
             return False
         evaluator.details.setdefault("settled", evaluator.nfev)
         return evaluator.open_ended
 
 
-def _is_clearly_better(rank: tuple[float, float], other: tuple[float, float]) -> bool:
-    (violation, f), (other_violation, other_f) = rank, other
-    return violation < 0.99 * other_violation or (not violation and f + 1e-7 * abs(f) < other_f)
+def _is_progress(trial: Trial, other: Trial | None) -> bool:
+    """Better by more than the last digits, which matters most where f is near zero."""
+    if other is None or trial.violation < 0.99 * other.violation:
+        return True
+    is_lower = not trial.violation and trial.f + 1e-7 * abs(trial.f) < other.f
+    return is_lower and np.abs(trial.u - other.u).max() > 1e-5

@@ -61,7 +61,7 @@ class Model:
     def move(self, trial: Trial, step: Step) -> None:
         """Go to the trial, and bring the slopes along by what its values show: a secant update."""
         s = trial.u - self.at.u
-        length, error = np.abs(s).max(), self.error(trial)
+        length, error = np.abs(s).max(), trial.outputs - self.at.outputs - self.jacobian @ s
         if not step.restores:
             self.multipliers = step.multipliers
             if not self.age and length > 1e-6:
@@ -74,14 +74,10 @@ class Model:
             self.jacobian[0] += (expected - self._lagrangian(self.jacobian)) * self.scale
         self.at, self.age, self.norms = trial, self.age + 1, lengths(self.jacobian[1:])
 
-    def error(self, trial: Trial) -> Array:
-        """What the linear models miss at the trial."""
-        return trial.outputs - self.at.outputs - self.jacobian @ (trial.u - self.at.u)
-
-    def step(self, lower: Array, upper: Array, constraints: Array | None = None) -> Step | None:
-        """The model's best step within those limits, for the present constraints or for others."""
+    def step(self, lower: Array, upper: Array) -> Step | None:
+        """The model's best step with lower <= d <= upper."""
         cube, (low, high), norms = self.cube, self.limits, self.norms
-        values = self.at.outputs[1:] if constraints is None else constraints
+        values = self.at.outputs[1:]
         rows = self.jacobian[1:] / norms[:, np.newaxis]
         margin = self.margin * norms
         if self.age:  # Overshoot a little, so that a correction ends on the feasible side.

@@ -3,7 +3,6 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.linalg import norm
 
 from conglo.jit import Array
 from conglo.solvers.auto.cube import Trial
@@ -12,9 +11,8 @@ from conglo.solvers.auto.model import Model, Step
 
 Ending = Literal["converged", "stalled", "blocked", "noisy", "infeasible", "hopeless", "known"]
 
-ACCEPTED = 1e-4  # the least ratio of actual to expected fall
+ACCEPTED = 0.05  # the least ratio of actual to expected fall
 HOPE = 300  # A search is given up when this many more such steps would not catch up.
-SOC = 1
 KINKS = 2  # short steps that ran into a kink
 FAILURES = 4  # steps in a row that ran into failed evaluations
 
@@ -51,8 +49,7 @@ class Descent:
     def run(self, rival: Rival | None = None) -> Ending:
         model = self.model
         for iteration in range(100 + 30 * self.cube.size):
-            lower, upper = self._box()
-            if (step := model.step(lower, upper)) is None:
+            if (step := model.step(*self._box())) is None:
                 if not model.age:
                     break
                 self._refresh()
@@ -65,7 +62,7 @@ class Descent:
             if finished:
                 return "infeasible" if step.restores else "converged"
             ending = self._give_up(step, merit, rival) if rival and iteration else None
-            if ending := ending or self._take(step, merit, lower, upper):
+            if ending := ending or self._take(step, merit):
                 return ending
         return "stalled"
 
@@ -116,13 +113,11 @@ class Descent:
         no_lower = merit.here - merit.promise / 2 >= rival.end.f / model.scale
         return "known" if rival.confirmed and arrives and no_lower else None
 
-    def _take(self, step: Step, merit: Merit, lower: Array, upper: Array) -> Ending | None:
+    def _take(self, step: Step, merit: Merit) -> Ending | None:
         model, cube = self.model, self.cube
         self._restoring = step.restores
         self._restorations += step.restores
-        trial, ratio, share, tries, met_failure, met_kink = self._search_line(
-            step, merit, lower, upper
-        )
+        trial, ratio, share, tries, met_failure, met_kink = self._search_line(step, merit)
         if tries >= 3 and model.differences.find_noise(cube, self._first):
             return "noisy"
         length = np.abs(trial.u - model.at.u).max()
@@ -158,7 +153,7 @@ class Descent:
         is_short = np.abs(step.d).max() < 100 * differences.step
         return bool(is_short and not differences.noisy and not self.model.at.violation)
 
-    def _search_line(self, step: Step, merit: Merit, lower: Array, upper: Array) -> Outcome:
+    def _search_line(self, step: Step, merit: Merit) -> Outcome:
         """Shorten the step until it pays. Stale slopes and integer moves get one try."""
         model, at, length = self.model, self.model.at, np.abs(step.d).max()
         moves_integers = step.d[self.cube.integers].any()
@@ -175,8 +170,6 @@ class Descent:
             ratio, met_failure = merit.ratio(trial, share), met_failure or trial.failed
             # On a smooth function the shortfall shrinks with the step. Across a kink it stays.
             met_kink, shortfall = met_kink or 1 - ratio > 0.7 * shortfall, 1 - ratio
-            if tries == 1 and SOC and not ratio > 0.1 and not trial.failed:
-                trial, ratio = self._correct(trial, ratio, share, step, merit, lower, upper)
             if length < 1e-8 and at.violation:  # The merit is lost in rounding.
                 ratio = 1.0 if trial.violation < at.violation else ratio
                 if trial.violation > at.violation / 2 or (trial.violation and length < 1e-12):
@@ -188,34 +181,3 @@ class Descent:
             ):
                 break
         return Outcome(trial, ratio, share, tries, met_failure, met_kink)
-
-    def _correct(
-        self,
-        trial: Trial,
-        ratio: float,
-        share: float,
-        step: Step,
-        merit: Merit,
-        lower: Array,
-        upper: Array,
-    ) -> tuple[Trial, float]:
-        """Second-order corrections, for a step that lowers f but leaves a curved constraint."""
-        model, cube = self.model, self.cube
-        lowers_f = merit.here - trial.f / model.scale > 0.1 * merit.expected(share)
-        if model.age or step.restores or not (trial.violation and lowers_f and len(cube.reals)):
-            return trial, ratio
-        lower, upper = (
-            np.where(cube.discrete, step.d, lower),
-            np.where(cube.discrete, step.d, upper),
-        )
-        for _ in range(1 + cube.size // 10):
-            bent = model.step(lower, upper, model.at.outputs[1:] + model.error(trial)[1:] / share)
-            if bent is None or bent.restores or norm(bent.d - step.d) > 0.7 * norm(step.d):
-                break
-            other = cube.evaluate_one(model.at.u + share * bent.d)
-            if np.isnan(better := merit.ratio(other, share)) or better <= ratio:
-                break
-            trial, ratio = other, better
-            if ratio > 0.5:
-                break
-        return trial, ratio

@@ -7,12 +7,18 @@ from conglo.solvers.auto.cube import Cube, Trial, Trials
 from conglo.solvers.sobol import SobolStream
 
 CAPACITY = 3000  # A full survey starts afresh, which bounds its time and memory.
-FOCUS, SPREAD, FIRST, GROWTH, BATCH, KN = 0.7, 0.7, 5, 0.25, 3, 2
+K0, B0 = 4, 20
+POWER = 5
+FOCUS, SPREAD, FIRST, GROWTH, BATCH, KN = 1.2, 0.7, 5, 0.12, 2, 1
 
 
 class Survey:
     def __init__(self, cube: Cube, rng: np.random.Generator, focus: bool) -> None:
-        self._cube, self._rng, self._focus = cube, rng, FOCUS if focus else 0.0
+        self._cube, self._rng, self._focus = (
+            cube,
+            rng,
+            max(1 - FOCUS / cube.size, 0) if focus else 0.0,
+        )
         self._sobol = SobolStream(cube.size, rng)
         self._clear()
 
@@ -42,10 +48,10 @@ class Survey:
 
     def extend(self) -> None:
         n, size = self._cube.size, len(self._seen.f)
-        count = int(max(BATCH * (n + 1), GROWTH * size))
+        count = int(max(BATCH * n + B0, GROWTH * size))
         if size + count > max(CAPACITY, 10 * n):
             self._clear()
-        focused = int(self._focus * count) if self._is_even.sum() > BATCH * (n + 1) else 0
+        focused = int(self._focus * count) if self._is_even.sum() > BATCH * n + B0 else 0
         u = np.vstack([self._sobol.take(count - focused), self._near_good_points(focused)])
         self._add(self._cube.evaluate(u), is_open=True, even=count - focused)
 
@@ -55,7 +61,7 @@ class Survey:
         if not count:
             return seen.u[:0]
         rows = rows[np.lexsort((seen.f[rows], seen.violation[rows]))]
-        centres = seen.u[rows[(len(rows) ** self._rng.random(count)).astype(int) - 1]]
+        centres = seen.u[rows[(len(rows) * self._rng.random(count) ** POWER).astype(int)]]
         cell = SPREAD * len(rows) ** (-1 / self._cube.size)
         return 1 - np.abs(1 - np.abs(centres + cell * (2 * self._sobol.take(count) - 1)))
 
@@ -72,7 +78,7 @@ class Survey:
             to_better = distances[:, : some[-1] + 1].min(axis=1, where=is_better, initial=np.inf)
             is_minimum = (distances < to_better[:, np.newaxis]).sum(
                 axis=1
-            ) > KN * self._cube.size + 1
+            ) > KN * self._cube.size + K0
             self._is_open[order[some[~is_minimum]]] = False
             chosen += order[some[is_minimum]].tolist()
             if len(chosen) >= count:

@@ -13,8 +13,8 @@ from conglo.solvers.auto.refine import Refiner
 from conglo.solvers.auto.settings import Settings
 from conglo.solvers.auto.survey import Survey
 
-NP = 2
-FIRST, WK, WR, WL, DED, LONG, DEMAX, R1, RK = 5, 1.5, 1.0, 3.0, 25, 30000, 20, 0.2, 0.3
+NP, AGED = 2, 3
+FIRST, WK, WR, WL, DED, LONG, DEMAX, R1, RK = 5, 1.2, 0.5, 3.0, 25, 30000, 20, 0.2, 0.3
 
 
 def auto(evaluator: Evaluator, rng: np.random.Generator, settings: Settings) -> None:
@@ -79,7 +79,7 @@ class Search:
 
         shares = {
             "survey": 1.0,
-            "evolution": min((refiner.minima / DED) ** 2 + age**3 + 0.01, DEMAX),
+            "evolution": min((refiner.minima / DED) ** 2 + min(age**3, AGED) + 0.01, DEMAX),
         }
         if refiner.rival:
             has_lattice = cube.lattice_size and n <= lattice.MOST_VARIABLES

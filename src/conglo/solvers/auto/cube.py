@@ -1,6 +1,7 @@
 """The problem as `auto` sees it: one vector of outputs over the unit cube of the free variables."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,6 +69,7 @@ class Cube:
         self.finest = 1e-11 * np.maximum(-self._lower, self._upper) / self._width
         self.lattice_size = 0 if len(self.reals) else math.prod(self.levels.tolist())
         self.known: dict[bytes, Trial] = {}
+        self.beside = lru_cache(maxsize=4096)(self._beside)
         # The search ignores overflow, but the user's function must run as the user has set it up.
         self._float_errors: Any = np.geterr()
 
@@ -107,6 +109,10 @@ class Cube:
         for i in self._space.catalogues:
             x = self._space.shift(x, i, counts[i])
         return self.to_u(self._allowed(x + counts * self._space.step))
+
+    def _beside(self, variable: int, level: float, side: int) -> float:
+        """The next level of one variable. `beside` remembers them, for branch and bound."""
+        return float(self.shifted(np.full(self.size, level), side)[variable])
 
     def _allowed(self, x: Array) -> Array:
         rows = np.array(x, order="C", ndmin=2)

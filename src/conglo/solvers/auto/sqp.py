@@ -1,5 +1,6 @@
 """Sequential quadratic programming that takes new differences only when they are worth their cost."""
 
+from collections import Counter
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,6 +45,7 @@ class Descent:
         self._weights = np.zeros(len(model.multipliers))
         self._last_ratio = self._last_gain = 0.0
         self._last_length, self._slow_steps, self._restoring = np.inf, 0, False
+        self._visits: Counter[bytes] = Counter()
         self._kinks = self._failures = self._restorations = 0
 
     def run(self, rival: Rival | None = None) -> Ending:
@@ -117,6 +119,12 @@ class Descent:
         model, cube = self.model, self.cube
         self._restoring = step.restores
         self._restorations += step.restores
+        if step.d[cube.integers].any():
+            # The weights change from step to step, so the merit alone would allow a cycle.
+            assignment = (model.at.u + step.d)[cube.integers].round(12).tobytes()
+            self._visits[assignment] += 1
+            if self._visits[assignment] > 2:
+                return self._reject(step)
         trial, ratio, share, tries, met_failure, met_kink = self._search_line(step, merit)
         if tries >= 3 and model.differences.find_noise(cube, self._first):
             return "noisy"
@@ -143,7 +151,7 @@ class Descent:
             self._refresh()
         elif (moves := np.abs(step.d[cube.integers])).any():
             one_level = np.abs(cube.shifted(u, np.sign(step.d)) - u)[cube.integers]
-            self._integer_reach = 0.4 * moves.max() if (moves > 1.01 * one_level).any() else 0.0
+            self._integer_reach = 0.4 * moves.max(where=moves > 1.01 * one_level, initial=0)
         else:
             return "converged" if self._is_lost_in_differences(step) else "stalled"
         return None

@@ -8,6 +8,7 @@ import numpy as np
 from conglo.jit import Array
 from conglo.solvers.auto.cube import Cube
 
+GAP, N0, N1 = 0.1, 20, 3
 SOFT = 8  # DAQP's mark for a row that may be violated, at a quadratic cost
 ENDLESS = 1e30
 # Without this much curvature, relative to the gradient, a vertex is found with too few digits.
@@ -69,21 +70,22 @@ class Subproblem:
     def solve_on_lattice(self, lower: Array, upper: Array, cube: Cube, u: Array) -> Solution | None:
         """The best step from u to an allowed point that a short depth-first search finds."""
         integers, best, stack = cube.integers, None, [(lower, upper)]
-        for _ in range(20 + 3 * len(integers)):
+        for _ in range(N0 + N1 * len(integers)):
             if not stack:
                 break
             lower, upper = stack.pop()
             found = self.solve(lower, upper)
-            if found is None or (best is not None and found.value >= best.value):
+            if found is None or (best is not None and found.value >= best.value - GAP * abs(best.value)):
                 continue
-            near = cube.snap(u + found.d) - u
+            snapped = cube.snap(u + found.d)
+            near = snapped - u
             j = integers[np.abs(found.d - near)[integers].argmax()]
             if abs(found.d[j] - near[j]) < 1e-11:
                 found.d[integers], best = near[integers], found
                 continue
             side = 1 if found.d[j] > near[j] else -1
             raised, lowered = lower.copy(), upper.copy()
-            lowered[j], raised[j] = sorted([near[j], cube.shifted(u + near, side)[j] - u[j]])
+            lowered[j], raised[j] = sorted([near[j], cube.beside(j, snapped[j], side) - u[j]])
             branches = [(raised, upper), (lower, lowered)][::side]  # The nearer is taken first.
             stack += [(low, high) for low, high in branches if low[j] <= high[j] + 1e-12]
         return best

@@ -2,6 +2,7 @@ import array
 import functools
 import logging
 import operator
+import tempfile
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import interpolate, sparse
+from tqdm import tqdm
 
 from conglo.journal.fingerprint import fingerprint
 
@@ -60,8 +62,8 @@ def test_a_parameter_shows_wherever_it_is_held(holder):
 
 def test_plumbing_and_noise_are_no_part_of_a_problem(tmp_path):
     def tools(name):
-        with (tmp_path / name).open("w") as file:
+        with (tmp_path / name).open("w") as file, tempfile.NamedTemporaryFile() as log:
             held = file, logging.getLogger(name), threading.Lock(), np.random.default_rng()
-            return fingerprint({"fun": held})
+            return fingerprint({"fun": (*held, log, tqdm(desc=name, disable=True))})
 
     assert tools("one") == tools("other")

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import types
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -248,6 +249,46 @@ def test_a_change_deep_in_the_function_is_noticed(journal, old, new, message):
     minimize_source(journal, SOURCE)
     with pytest.raises(ValueError, match=message):
         minimize_source(journal, SOURCE.replace(old, new))
+
+
+HIDING_PLACES = {
+    "constructor": "class B:\n def __init__(s, x): s.f = K * x[0]\ncost = lambda x: B(x).f",
+    "attribute": "def cost(x): return cost.k * x[0]\ncost.k = K",
+    "scratch array": "p = np.array([K, 0.0])\ndef cost(x): p[1] = x[0]; return p.prod()",
+    "scratch list": "p = [K, 0]\ndef cost(x): p[1] = x[0]; return p[0] * p[1]",
+    "logged": "p, log = {'k': K}, []\ndef cost(x): log.append((x, p)); return p['k'] * x[0]",
+    "aliased": "p, a = {'k': K}, {}\ndef cost(x): a['last'] = p; return p['k'] * x[0]",
+    "many settings": "p = dict.fromkeys(map(str, range(40)), K)\n"
+    "def cost(x): p['x'] = x[0]; return p['1'] * x[0]",
+    "swapped": "a, b = [lambda x: x[0], lambda x: x[1]][:: 3 - 2 * K]"
+    "\ncost = lambda x: a(x) - b(x)",
+    "decorator": "class S:\n def __init__(s, f): s.__wrapped__, s.k = f, K\n"
+    " def __call__(s, x): return s.k * s.__wrapped__(x)\ncost = S(sum)",
+    "package": "p = Module('p'); p.q = Module('q'); p.q.k = K\ncost = lambda x: p.q.k * x[0]",
+    "module": "p = [Module('p')]; p[0].k = K\ncost = lambda x: p[0].k * x[0]",
+}
+
+
+@pytest.mark.parametrize("place", HIDING_PLACES)
+def test_a_parameter_is_noticed_beside_what_the_run_changes(journal, place, monkeypatch):
+    def start(k):
+        monkeypatch.setitem(sys.modules, "__main__", main := types.ModuleType("__main__"))
+        vars(main).update(np=np, Module=types.ModuleType, calls=[])
+        source = HIDING_PLACES[place] + "\nfun = lambda x: calls.append(x) or cost(x)"
+        exec(source.replace("K", str(k)), vars(main))
+        return main
+
+    def run(main, budget):
+        conglo.minimize(main.fun, BOX, method="de", maxfev=budget, journal=journal)
+        return len(main.calls)
+
+    session = start(1)
+    assert run(session, 5) == 5
+    if place == "aliased":  # Where `a` already leads to p, p has another name and is checked.
+        session.a.clear()
+    assert [run(session, 8), run(start(1), 10)] == [8, 2]
+    with pytest.raises(ValueError, match="another problem"):
+        run(start(2), 10)
 
 
 def test_a_value_without_effect_costs_two_evaluations_once(journal):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from conglo.journal.file import FORMAT, VERSION, JournalFile
-from conglo.journal.fingerprint import digest, fingerprint
+from conglo.journal.fingerprint import Homes, digest, fingerprint
 from conglo.space import Space
 
 
@@ -55,12 +55,15 @@ class FunctionCheck:
     """Tells the function that filled a journal from others, by its fingerprint.
 
     A value that changes while the run is under way, such as a counter or a cache, is no part of
-    the problem, and is struck from the fingerprint.
+    the problem, and is struck from the fingerprint. But an array or object that changes and keeps
+    its size is *scratch*, which may hold a parameter too: the states that it was seen in are kept.
     """
 
     def __init__(self, file: JournalFile, functions: Mapping[str, Any]) -> None:
         self._file, self._functions = file, functions
-        self._code, self._data = fingerprint(functions)
+        self._homes: Homes = {}
+        self._code, self._data, self._sizes = fingerprint(functions, self._homes)
+        self._scratch: dict[str, list[str]] = {}
         self._python = sys.implementation.cache_tag
         earlier = [entry["function"] for entry in file.entries if "function" in entry]
         self._written = earlier[-1] if earlier else None
@@ -71,10 +74,15 @@ class FunctionCheck:
             return
         comparable = known["python"] == self._python  # Bytecode differs between versions.
         changed = [name for name, value in known["data"].items() if self._data.get(name) != value]
+        changed += [
+            name
+            for name, states in known["scratch"].items()
+            if name in self._sizes and self._data[name] not in states
+        ]
         if comparable and known["code"] != self._code:
             reason = "the function's code has changed"
         elif comparable and not changed:
-            self._data = known["data"]  # What was struck out stays out.
+            self._data, self._scratch = known["data"], known["scratch"]  # What is out stays out.
             return
         elif gives_recorded_values():
             return
@@ -87,9 +95,16 @@ class FunctionCheck:
 
     def write(self) -> None:
         """Record the fingerprint, less what has changed since the start, unless it is there."""
-        now = fingerprint(self._functions).data
-        self._data = {name: value for name, value in self._data.items() if now.get(name) == value}
-        entry = {"python": self._python, "code": self._code, "data": self._data}
+        _, now, sizes = fingerprint(self._functions, self._homes)
+        states = {name: [value] for name, value in self._data.items() if now.get(name) != value}
+        self._data = {name: value for name, value in self._data.items() if name not in states}
+        self._scratch = {
+            name: sorted({*seen, now[name]})
+            for name, seen in (states | self._scratch).items()
+            if name in sizes and sizes[name] == self._sizes.get(name)
+        }
+        entry: dict[str, Any] = {"python": self._python, "code": self._code}
+        entry |= {"data": self._data, "scratch": self._scratch}
         if entry != self._written:
             self._file.append({"function": entry})
             self._written = entry

@@ -1,4 +1,5 @@
 import csv
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -42,7 +43,9 @@ def contents(folder):
 
 @pytest.mark.filterwarnings("error:Glyph")
 def test_the_whole_report_keeps_names_as_text(table, capsys, monkeypatch):
+    environment = dict(os.environ)
     assert main(["compare", "in.csv", "--out", "my report", "--higher-is-better"]) == 0
+    assert os.environ == environment
     said = capsys.readouterr().out
     monkeypatch.chdir("my report")
     expected = stats.friedmanchisquare(*table.to_numpy().T)

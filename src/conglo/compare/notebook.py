@@ -6,6 +6,7 @@ from nbformat import v4
 
 from conglo.analysis.tables import escape_markdown
 from conglo.compare.comparison import Comparison
+from conglo.workflow.kernel import KERNEL
 
 RESULTS = "results.parquet"
 
@@ -96,7 +97,5 @@ def source_notebook(comparison: Comparison, sources: list[str], notes: list[str]
     cells = [(v4.new_markdown_cell(prose), v4.new_code_cell(code)) for prose, code in steps]
     return v4.new_notebook(
         cells=[cell for pair in cells for cell in pair],
-        metadata={
-            "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}
-        },
+        metadata={"kernelspec": KERNEL},
     )

@@ -1,9 +1,8 @@
 """Write a comparison into a folder: whole or not at all, and over no file of the user's."""
 
-import os
 import tempfile
 from collections.abc import Sequence
-from contextlib import chdir, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
@@ -12,8 +11,7 @@ from conglo.compare import exhibits
 from conglo.compare.comparison import Comparison
 from conglo.compare.notebook import RESULTS, source_notebook
 from conglo.manifest import Manifest
-from conglo.studies.workspace import Workspace
-from conglo.workflow.notebooks import execute
+from conglo.workflow.kernel import execute
 
 NOTEBOOK = "comparison.ipynb"
 FILES = [*exhibits.FILES, RESULTS, NOTEBOOK]
@@ -56,10 +54,4 @@ def _build(comparison: Comparison, folder: Path, sources: list[str], notes: list
     exhibits.save(comparison, folder)
     notebook = folder / NOTEBOOK
     nbformat.write(source_notebook(comparison, sources, notes), notebook)
-    environment = dict(os.environ)
-    try:
-        with chdir(folder):
-            execute(Workspace.at(folder), notebook, notebook, {})
-    finally:  # `execute` leaves its kernel's variables behind.
-        os.environ.clear()
-        os.environ.update(environment)
+    execute(notebook, notebook, {}, {}, folder)

@@ -1,0 +1,73 @@
+"""Execute any notebook with papermill, so that the same inputs give the same bytes."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from conglo.studies import StudyError
+
+KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def execute(
+    source: Path,
+    executed: Path,
+    parameters: Mapping[str, Any],
+    variables: Mapping[str, str],
+    folder: Path,
+) -> None:
+    """Run `source` in that folder, with those environment variables, and save it as `executed`."""
+    with tempfile.TemporaryDirectory() as scratch:
+        # Its own IPython folder keeps the user's start-up files out.
+        environment = {**os.environ, **variables, "IPYTHONDIR": scratch, "MPLBACKEND": "agg"}
+        try:
+            notebook = papermill.execute_notebook(
+                source,
+                None,
+                parameters=dict(parameters),
+                kernel_name=KERNEL["name"],
+                progress_bar=False,
+                kernel_manager_class=_kernel_manager(scratch, env=environment, cwd=str(folder)),
+                shutdown_kernel="immediate",
+                extra_arguments=["--log-level=ERROR"],
+            )
+        except papermill.PapermillExecutionError as error:
+            raise StudyError(f"{source} failed while making {executed}:\n{error}") from None
+    executed.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(_without_history(notebook), executed)
+
+
+def _kernel_manager(scratch: str, **launch: Any) -> type[AsyncKernelManager]:
+    class OwnKernel(AsyncKernelManager):
+        """This interpreter, whatever kernels are installed, on sockets that race for no port."""
+
+        def __init__(self, **keywords: Any) -> None:
+            super().__init__(**keywords)
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+            if os.name == "posix":
+                self.transport, self.ip = "ipc", f"{scratch}/kernel"
+
+        async def start_kernel(self, **keywords: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**keywords | launch)
+
+    return OwnKernel
+
+
+def _without_history(notebook: Any) -> Any:
+    """Drop the times and random ids of this execution. Warnings, which hold paths, are logged."""
+    notebook.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
+        cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        for warning in [out for out in cell.get("outputs", []) if out.get("name") == "stderr"]:
+            print(warning.text, file=sys.stderr)
+            cell.outputs.remove(warning)
+    return notebook

@@ -70,6 +70,7 @@ SAVED = {
     "row index": lambda t: "".join(f"{i or ''},{row}\n" for i, row in enumerate(t.split())),
     "header again": lambda t: t.replace("None", t.split()[0] + "\nNone", 1),
     "total": lambda t: t + "Total,,7\n",
+    "summaries and a footnote": lambda t: t + "Mean,,7\nStd.,,1\nRank,,2\nSource: us\n",
 }
 
 
@@ -130,6 +131,10 @@ def test_options_settle_what_is_ambiguous():
     content = "problem;a;b\nЗадача;7;1.234\n".encode("cp1251")
     found = [read(content, encoding="cp1251", decimal=mark)[0]["Задача", "b"] for mark in ".,"]
     assert found == [1.234, 1234]
+
+
+def test_a_column_that_may_be_no_method_is_pointed_out():
+    assert "give --ignore 'Optimum'" in read("problem,Optimum,a,b\np,0,1,2\n")[1]
 
 
 def test_what_is_assumed_is_said():

@@ -10,7 +10,11 @@ from conglo.compare.columns import assign_roles, split_header
 from conglo.compare.limits import check_size
 from conglo.compare.sheet import Hints, Sheet
 
-SUMMARIES = ["mean", "average", "avg", "median", "total", "sum", "mean rank", "average rank"]
+SUMMARIES = ["mean", "average", "avg", "median", "total", "sum", "std", "sd", "stdev", "wins"]
+SUMMARIES += ["rank", "ranking", "mean rank", "average rank", "avg rank", "avg. rank", "overall"]
+# Titles that a wide table often has beside its methods.
+ASIDES = [*SUMMARIES, "n", "d", "size", "optimum", "best", "best known", "worst", "min", "max"]
+FOOT = 1000  # Summaries are among this many last rows.
 
 
 def long_table(sheet: Sheet, hints: Hints, worst: float) -> pd.DataFrame:
@@ -42,7 +46,7 @@ def _from_long(
         sheet.notes.append(f"Columns that are not used: {_listed(unused)}.")
     column = roles.pop("value")
     check_size(sheet.source, len(sheet.cells), "values")
-    labels = _without_summaries(sheet, _labels(sheet, roles))
+    labels = _without_summaries(sheet, _labels(sheet, roles), [column])
     cells = sheet.cells.loc[labels.index, [column]].rename(columns=titles)
     table = labels.assign(value=numbers(sheet, cells, hints.decimal, ""))
     return table if "problem" in roles else table.assign(problem="the problem")
@@ -76,7 +80,12 @@ def _from_wide(
         raise ValueError(f"{sheet.source}: two columns are called {twice!r}")
     check_size(sheet.source, len(sheet.cells) * len(spare), "values")
 
-    labels = _without_summaries(sheet, _labels(sheet, roles))
+    sheet.notes += [
+        f"The column {title!r} is taken as a {across}; if it is none, give --ignore {title!r}."
+        for title in spare.values()
+        if title.lower() in ASIDES
+    ]
+    labels = _without_summaries(sheet, _labels(sheet, roles), list(spare))
     if "run" not in labels:
         labels = labels.assign(run="")  # Here a repeated row is a mistake, not a further run.
     advice = ". Leave a column out with --ignore; for a long table, give --method and --value"
@@ -108,14 +117,17 @@ def _labels(sheet: Sheet, roles: dict[str, int]) -> pd.DataFrame:
     return pd.DataFrame({role: names(sheet.cells[column]) for role, column in roles.items()})
 
 
-def _without_summaries(sheet: Sheet, labels: pd.DataFrame) -> pd.DataFrame:
-    """A row such as Mean or Total at the foot of a table is no problem."""
+def _without_summaries(sheet: Sheet, labels: pd.DataFrame, values: list[int]) -> pd.DataFrame:
+    """A row such as Mean or Total at the foot is no problem, even with a footnote below it."""
     if "problem" not in labels:
         return labels
-    is_summary = labels.problem.str.lower().isin(SUMMARIES)[::-1].cummin()[::-1]
-    for line, label in labels.problem[is_summary].drop_duplicates().items():
+    last, cells = labels.problem.tail(FOOT), sheet.cells.tail(FOOT)[values]
+    is_named = last.str.lower().str.rstrip(":.").isin(SUMMARIES)
+    is_foot = (is_named | (cells.map(name) == "").all(axis=1))[::-1].cummin()[::-1]
+    summaries = last[is_named & is_foot]
+    for line, label in summaries.drop_duplicates().items():
         sheet.notes.append(f"{label!r} in {sheet.unit} {line} is skipped as a summary.")
-    return labels[~is_summary]
+    return labels.drop(summaries.index)
 
 
 def _is_prose(column: pd.Series) -> bool:

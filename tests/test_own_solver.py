@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from conglo.studies import StudyError
+from conglo.studies.own_solver import solver_hash
 from conglo.studies.store import read_runs
 from conglo.studies.verify import verify
 from conglo.studies.workspace import Workspace
@@ -105,6 +106,17 @@ def test_an_edit_to_the_solver_outdates_its_runs_alone(workspace):
     assert set(runs_of(workspace, "new").query("method == 'guess'").nfev) == {10}
 
 
+def test_so_does_an_edit_to_what_it_imports_from_its_folder(tmp_path):
+    (tmp_path / "moves").mkdir()
+    imports = {"a.py": "import b, os", "b.py": "from moves.c import d", "moves/c.py": "import a"}
+    hashes = []
+    for name, source in (imports | {"unused.py": ""}).items():
+        (tmp_path / name).write_text(source)
+        hashes.append(solver_hash("a.py:solve", tmp_path))
+    assert len(set(hashes[:3])) == 3
+    assert hashes[3] == hashes[2]
+
+
 def test_the_solver_is_found_from_a_notebooks_folder(workspace, monkeypatch):
     runs = runs_of(workspace, "new")
     monkeypatch.chdir("notebooks")
@@ -146,6 +158,15 @@ def test_faults_in_the_solver_are_given_their_line(workspace):
         Build({})
 
 
+def test_ctrl_c_ends_a_job_without_a_traceback(workspace, monkeypatch, capsys):
+    edit(SOLVER, 'return {}["step"]', "raise KeyboardInterrupt")
+    edit(BORROWER, "py:guess", "py:broken")
+    monkeypatch.setattr(sys, "argv", ["job", "run", "new", "first"])
+    with pytest.raises(SystemExit, match="130"):
+        jobs.main()
+    assert capsys.readouterr().err == "run new first: interrupted\n"
+
+
 def test_a_gradient_can_be_hidden(workspace):
     BORROWER.write_text("""\
 title: Blind
@@ -170,7 +191,7 @@ def test_stored_runs_of_an_optional_peer_need_no_extra(workspace, monkeypatch):
     assert not Build({}).pending["mine"]
     assert "skipped the replays of nlopt-cobyla" in verify(workspace.shards("mine"))
     Path("data/raw/mine/first-spring.parquet").unlink()
-    with pytest.raises(StudyError, match=r"install conglo\[peers\]"):
+    with pytest.raises(StudyError, match=r"not on PyPI.*conglo\[peers\] @ URL"):
         runs_of(workspace, "mine")
 
 

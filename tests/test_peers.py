@@ -79,5 +79,5 @@ def test_the_users_exception_comes_through_intact(method, at):
 @pytest.mark.parametrize(("method", "package"), [("pymoo-de", "pymoo"), ("nlopt-cobyla", "nlopt")])
 def test_a_missing_extra_is_named(method, package, monkeypatch):
     monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(ImportError, match=rf"needs {package}: install conglo\[peers\]"):
+    with pytest.raises(ImportError, match=rf"needs {package}, .*conglo\[peers\] @ URL"):
         conglo.minimize(pytest.fail, [(0, 1)], method=method)

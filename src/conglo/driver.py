@@ -91,7 +91,8 @@ def solve(
     if target is not None and (not isinstance(target, numbers.Real) or np.isnan(target)):
         raise ValueError(f"target must be a number, not {target!r}")
     for name, tolerance in (("eq_tol", eq_tol), ("ineq_tol", ineq_tol)):
-        if not (isinstance(tolerance, (numbers.Real, np.ndarray)) and 0 <= tolerance < np.inf):
+        is_number = isinstance(tolerance, (numbers.Real, np.ndarray)) and np.size(tolerance) == 1
+        if not (is_number and 0 <= tolerance < np.inf):
             raise ValueError(f"{name} must be finite and at least 0, not {tolerance!r}")
     if x0 is not None and (np.shape(x0) != (problem.space.size,) or not np.isfinite(x0).all()):
         raise ValueError(f"x0 must be {problem.space.size} finite numbers, not {x0!r}")

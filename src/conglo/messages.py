@@ -17,6 +17,13 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}; the choices are: {', '.join(choices) or 'none'}"
 
 
+def how_to_install(extra: str) -> str:
+    return (
+        f'conglo is not on PyPI: run pip install ".[{extra}]" in its clone, or '
+        f'pip install "conglo[{extra}] @ URL" with the URL of its wheel or repository.'
+    )
+
+
 def check_keywords(given: Iterable[str], known: Iterable[str]) -> None:
     if strange := sorted(set(given) - set(known)):
         raise TypeError(unknown("keyword", strange[0], known))

@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 
 from conglo.evaluator import Evaluator
-from conglo.messages import unknown
+from conglo.messages import how_to_install, unknown
 
 # Imported on first use, so that the core depends on no solver.
 METHODS = {
@@ -57,15 +57,16 @@ def configure(method: str | Solver, options: Mapping[str, Any] | None = None) ->
     """Find the solver, and check the options against the dataclass of its third parameter."""
     if callable(method):
         solver = method
+    elif not isinstance(method, str) or method not in METHODS:
+        raise ValueError(unknown("method", method, METHODS))
     elif not is_installed(method):
         raise ImportError(
-            f"the method {method!r} needs {OPTIONAL[method]}: install conglo[peers]",
+            f"the method {method!r} needs {OPTIONAL[method]}, from the extra 'peers'. "
+            + how_to_install("peers"),
             name=OPTIONAL[method],
         )
-    elif method in METHODS:
-        solver = resolve_name(METHODS[method])
     else:
-        raise ValueError(unknown("method", method, METHODS))
+        solver = resolve_name(METHODS[method])
 
     options = dict(options or {})
     record, hints = _settings_type(solver)

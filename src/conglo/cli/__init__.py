@@ -9,6 +9,7 @@ from importlib.util import find_spec
 
 from conglo.cli.arguments import parse
 from conglo.cli.status import Status
+from conglo.messages import how_to_install
 from conglo.studies import StudyError
 
 ANALYSIS = ["matplotlib", "pandas", "pyarrow", "python_calamine", "seaborn", "statsmodels"]
@@ -44,6 +45,5 @@ def _require_extra(verb: str) -> None:
         if not (find_spec(module.partition(".")[0]) and find_spec(module)):
             raise ImportError(
                 f"needs the extra 'workflow', which is part of conglo[all]; {module} is missing.\n"
-                'conglo is not on PyPI: run pip install ".[all]" in its clone, or '
-                'pip install "conglo[all] @ URL" with the URL of its wheel or repository.'
+                + how_to_install("all")
             )

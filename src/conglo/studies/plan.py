@@ -13,6 +13,7 @@ from typing import Any
 
 from conglo.messages import unknown
 from conglo.studies.config import RIVALS, Experiment, Protocol, Smoke, Study
+from conglo.studies.own_solver import solver_hash
 
 SMOKE_RUNS, SMOKE_FUNCTIONS = 3, 2
 
@@ -40,7 +41,7 @@ class Case:
     trace: int = 0
     gradient: bool = True
     solver_hash: str = ""
-    """Of the file that holds a user's solver, so that an edit outdates its runs."""
+    """Of the files of a user's solver, so that an edit outdates its runs."""
 
     @property
     def labels(self) -> tuple[str, str, str]:
@@ -147,7 +148,7 @@ def _cases(
             raise ValueError(f"{method.name} on {problem} has no budget")
         dimensions, functions = protocol.pop("dimensions", [None]), protocol.pop("functions", 0)
         parts = protocol.pop("parts", 1)
-        protocol["solver_hash"] = _solver_hash(solver, root)
+        protocol["solver_hash"] = solver_hash(solver, root)
         if smoke:
             protocol.pop("budget_per_variable", None)
             protocol["budget"] = min(protocol.get("budget", on.smoke.budget), on.smoke.budget)
@@ -157,22 +158,6 @@ def _cases(
             arguments = {key: value for key, value in [("dim", dim), ("number", number)] if value}
             labels = method.name, method.variant, solver
             yield Case(problem, arguments, *labels, on.seed, **protocol), parts
-
-
-def _solver_hash(solver: str, root: Path) -> str:
-    """Nothing for a method of the library. Line ends do not count, since git may convert them."""
-    if ":" not in solver and not solver.endswith(".py"):
-        return ""
-    file, _, name = solver.rpartition(":")
-    if not (file.endswith(".py") and name.isidentifier()):
-        raise ValueError(f"expected a solver as path/to/file.py:name, not {solver!r}")
-    try:
-        source = (root / Path(file).expanduser()).read_bytes()
-    except OSError as error:
-        raise ValueError(
-            f"{file}: {error.strerror}; a path starts at the project's folder"
-        ) from None
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def _merge(*layers: Protocol) -> dict[str, Any]:

@@ -90,7 +90,10 @@ def read_runs(workspace: Workspace, study: str, *experiments: str) -> pd.DataFra
     frames = []
     for _, path, shard, experiment, cases in workspace.sources(study, *experiments):
         if not is_current(path, shard):
-            raise StudyError(f"{path}: missing, or made with other settings; run ./reproduce")
+            raise StudyError(
+                f"{path}: missing, or made with other settings; run `snakemake {study}` in the "
+                "project's folder"
+            )
         runs = read_shard(path).to_pandas().assign(experiment=experiment)
         if len(cases) < len(shard.cases):
             labels = pd.MultiIndex.from_frame(runs[["problem", "method", "variant"]])

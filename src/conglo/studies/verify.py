@@ -52,7 +52,7 @@ def verify(shards: dict[Path, Shard]) -> str:
     if checked < total:
         report += f"; {total - checked} answers need data files that are not on this machine"
     if absent:
-        report += f"; skipped the replays of {' and '.join(absent)}: install conglo[peers] for them"
+        report += f"; skipped the replays of {' and '.join(absent)}, which need the extra 'peers'"
     return report
 
 

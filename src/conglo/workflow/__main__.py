@@ -77,6 +77,9 @@ def main() -> None:
         jobs[given.job](Workspace.at(Path(), given.raw, given.out, given.scale), *given.names)
     except StudyError as error:
         sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        print(f"{' '.join([given.job, *given.names])}: interrupted", file=sys.stderr)
+        sys.exit(130)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,43 @@
+"""A digest of a user's solver, by which an edit outdates its runs. Nothing is imported for it."""
+
+import ast
+import hashlib
+from pathlib import Path
+
+
+def solver_hash(solver: str, root: Path) -> str:
+    """Nothing for a method of the library. Line ends do not count, since git may convert them."""
+    if ":" not in solver and not solver.endswith(".py"):
+        return ""
+    file, _, name = solver.rpartition(":")
+    if not (file.endswith(".py") and name.isidentifier()):
+        raise ValueError(f"expected a solver as path/to/file.py:name, not {solver!r}")
+    files, sources = [(root / Path(file).expanduser()).resolve()], []
+    try:
+        for path in files:  # It grows by the siblings that each imports.
+            sources.append(path.read_bytes().replace(b"\r\n", b"\n"))
+            files += sorted(_siblings(sources[-1], files[0].parent) - set(files))
+    except OSError as error:
+        raise ValueError(
+            f"{file}: {error.strerror}; a path starts at the project's folder"
+        ) from None
+    return hashlib.sha256(b"\0".join(sources)).hexdigest()[:16]
+
+
+def _siblings(source: bytes, folder: Path) -> set[Path]:
+    """The modules, and all files of the packages, that it imports from that folder."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):  # Loading it will say where.
+        return set()
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [n.module for n in nodes if isinstance(n, ast.ImportFrom) and n.module and not n.level]
+    tops = {name.partition(".")[0] for name in names} - {"conglo"}
+    modules = {file for top in tops for file in folder.glob(f"{top}.py")}
+    packaged = (file for top in tops for file in folder.glob(f"{top}/**/*.py"))
+    # An editor's backup or a notebook's checkpoint has no name that could be imported.
+    return modules | {
+        file
+        for file in packaged
+        if all(map(str.isidentifier, file.relative_to(folder).with_suffix("").parts))
+    }

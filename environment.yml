@@ -5,30 +5,30 @@ name: conglo
 channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python>=3.11
-  - nlopt>=2.9
-  - pymoo>=0.6.1
+  - cloudpickle>=3.0
+  - daqp>=0.7
   - distributed>=2024.8
   - hypothesis>=6.100
   - ipykernel>=6.29
+  - loky>=3.4
   - matplotlib>=3.9
   - mypy>=1.11
   - nbval>=0.11
-  - cloudpickle>=3.0
-  - daqp>=0.7
-  - loky>=3.4
+  - nlopt>=2.9
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - pyarrow>=16
   - pydantic>=2.7
-  - openpyxl>=3.1
+  - pymoo>=0.6.1
   - pytest>=8
   - pytest-xdist>=3.6
+  - python-calamine>=0.3
   - ruamel.yaml>=0.18
   - ruff>=0.8
   - scipy>=1.16
-  - python-calamine>=0.3
   - seaborn>=0.13
   - snakemake>=9
   - snakemake-executor-plugin-slurm>=2

@@ -42,23 +42,29 @@ def test_the_pins_satisfy_the_project():
         assert all(version in needed.specifier for version in versions), needed
 
 
-@pytest.mark.parametrize(
-    ("pattern", "forbidden"),
-    [
-        ("[!_]*.py", "problems solvers studies analysis workflow"),
-        ("problems/*.py", "solvers studies analysis workflow"),
-        ("solvers/**/*.py", "problems studies analysis workflow"),
-        ("studies/*.py", "analysis workflow"),
-        ("analysis/*.py", "solvers studies workflow"),
-    ],
-)
-def test_imports_point_one_way(pattern, forbidden):
-    source = "".join(path.read_text() for path in (ROOT / "src/conglo").glob(pattern))
+PACKAGE = ROOT / "src/conglo"
+MAY_IMPORT = {  # besides the top level, of which journal/ is a part
+    "[!_]*.py": "",
+    "journal/*.py": "",
+    "problems/*.py": "problems",
+    "solvers/**/*.py": "solvers",
+    "studies/*.py": "studies problems",
+    "analysis/*.py": "analysis",
+    "workflow/*.py": "workflow studies analysis",
+    "compare/*.py": "compare studies analysis workflow",
+}
+
+
+@pytest.mark.parametrize("pattern", MAY_IMPORT)
+def test_imports_point_one_way(pattern):
+    parts = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert parts - {key.partition("/")[0] for key in MAY_IMPORT} == {"cli"}
+    source = "".join(path.read_text() for path in PACKAGE.glob(pattern))
     imported = set(
         re.findall(r"^\s*(?:from|import) conglo(?:\.| import )(\w+)", source, re.MULTILINE)
     )
     assert imported
-    assert not imported & set(forbidden.split())
+    assert imported & parts <= {"journal", *MAY_IMPORT[pattern].split()}
 
 
 @pytest.mark.parametrize("page", [p for p in MANUAL if blocks(p, "python")], ids=lambda p: p.name)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.stats import qmc
 
-from conglo.jit import Array, kernel
+from conglo.jit import Array, kernel, when_worth_it
 
 BITS = 30
 BLOCK_BITS = 12
@@ -35,6 +35,7 @@ class SobolStream:
         )
 
 
+@when_worth_it
 @kernel
 def _shifted(digits: np.ndarray, shift: np.ndarray) -> Array:
     points = np.empty(digits.shape)

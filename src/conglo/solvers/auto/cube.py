@@ -10,12 +10,12 @@ from conglo.evaluator import Evaluator
 from conglo.jit import Array, when_worth_it
 from conglo.ledger import snap_rows
 
-_snap_rows = when_worth_it(snap_rows)
-
 # A lower bound this far below the upper one stands for zero, and says nothing of the scale.
 RATIO_OF_ZERO = 1e5
 MOST_STRETCH = 1e3
 REMEMBERED = 20_000  # points of a wholly discrete problem
+
+_snap_rows = when_worth_it(snap_rows)
 
 
 class Trial(NamedTuple):
@@ -48,19 +48,28 @@ class Trials(NamedTuple):
 
 
 class Cube:
-    """With `logarithms`, positive variables are spaced by ratio, which straightens power laws."""
+    """With `logarithms`, positive variables are spaced by ratio, which straightens power laws.
 
-    def __init__(self, evaluator: Evaluator, logarithms: bool) -> None:
+    A `window` of lower and upper limits takes the place of the bounds.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, logarithms: bool, window: tuple[Array, Array] | None = None
+    ) -> None:
         self.evaluator, self._space = evaluator, evaluator.space
         space = self._space
         self._free = free = np.flatnonzero(space.width > 0)
         self.size, self.discrete, self.levels = len(free), space.discrete[free], space.levels[free]
         self.integers, self.reals = np.flatnonzero(self.discrete), np.flatnonzero(~self.discrete)
-        self._lower, self._upper, self._width = (
-            space.lower[free],
-            space.upper[free],
-            space.width[free],
-        )
+        self._lower, self._upper = (limit[free] for limit in window or (space.lower, space.upper))
+        self._width = self._upper - self._lower
+        # Spaced by value, most entries of a very uneven catalogue would never be drawn.
+        self._by_rank = [
+            (j, np.linspace(0, 1, len(values)), values)
+            for j, i in enumerate(free.tolist())
+            if (values := space.catalogues.get(i)) is not None
+            and np.diff(values).max() > MOST_STRETCH * np.diff(values).min()
+        ]
         ratio = self._upper / np.where(self._lower > 0, self._lower, np.inf)
         self.stretched = np.flatnonzero(logarithms & (ratio > 1.01) & (ratio <= RATIO_OF_ZERO))
         self._span = np.log(np.minimum(ratio[self.stretched], MOST_STRETCH))
@@ -81,6 +90,8 @@ class Cube:
                 np.expm1(share[..., self.stretched] * self._span) / self._growth
             )
         x = np.where(top, self._upper, self._lower + self._width * share)
+        for j, ranks, values in self._by_rank:
+            x[..., j] = np.interp(u[..., j], ranks, values)
         if self.size == self._space.size:
             return x
         whole = np.tile(self._space.lower, (*u.shape[:-1], 1))
@@ -91,11 +102,24 @@ class Cube:
         u = (x.take(self._free, -1) - self._lower) / self._width
         if len(self.stretched):
             u[..., self.stretched] = np.log1p(u[..., self.stretched] * self._growth) / self._span
+        for j, ranks, values in self._by_rank:
+            u[..., j] = np.interp(x[..., self._free[j]], values, ranks)
         return u
 
     def adopt(self, trial: Trial, other: "Cube") -> Trial:
         """A trial of another cube, in the coordinates of this one."""
         return trial if other is self else trial._replace(u=self.to_u(other.to_x(trial.u)))
+
+    def zoomed(self, u: Array) -> "Cube | None":
+        """A window around u, if the bounds are so generous that differences there are blunt."""
+        space, x = self._space, self.to_x(u)
+        half = 10 * np.maximum(np.abs(x), 1)
+        half[space.discrete] = np.inf
+        if not (space.width > 30 * half).any():
+            return None
+        window = np.maximum(space.lower, x - half), np.minimum(space.upper, x + half)
+        with np.errstate(**self._float_errors):
+            return Cube(self.evaluator, logarithms=False, window=window)
 
     def snap(self, u: Array) -> Array:
         """The nearest allowed point, or one for each row."""
@@ -145,7 +169,9 @@ class Cube:
 
     def gradient(self, u: Array) -> Array:
         """The problem's own gradient of f, in these coordinates."""
-        gradient = self.evaluator.gradient(self.to_x(u))[self._free] * self._width
+        with np.errstate(**self._float_errors):
+            gradient = self.evaluator.gradient(self.to_x(u))
+        gradient = gradient[self._free] * self._width
         gradient[self.stretched] *= (
             self._span * np.exp(u[self.stretched] * self._span) / self._growth
         )

@@ -27,7 +27,7 @@ class Curvature:
         matrix = self.matrix
         if not s @ matrix @ s > 1e-300:
             return
-        if (ratio := (s @ y) / (s @ matrix @ s)) > 0:
+        if (ratio := float(s @ y / (s @ matrix @ s))) > 0:
             least, most = (0.1, 1e3) if self._is_guess else (0.7, 1)
             matrix = matrix * min(max(ratio, least), most)
         self._is_guess = False
@@ -43,7 +43,7 @@ class Curvature:
     def match(self, s: Array, bend: float) -> None:
         """Function values alone have shown that s·H·s is `bend`."""
         expected = self.matrix @ s
-        if (now := s @ expected) > 0 and np.isfinite(bend):
+        if (now := float(s @ expected)) > 0 and np.isfinite(bend):
             factor = min(max(bend / now, 0.2), 10)
             self.matrix = self.matrix + (factor - 1) * np.outer(expected, expected / now)
 

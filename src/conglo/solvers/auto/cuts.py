@@ -10,7 +10,6 @@ from conglo.solvers.auto.sqp import HOPE, Rival
 from conglo.solvers.auto.subproblem import Subproblem
 
 INSIDE = 0.1  # Steps aim this share of their promise inside the constraints, which cuts underrate.
-GROW, SHRINK, BAD, GAMMA, SERIOUS = 2.0, 0.6, -3.0, 0.1, 0.1
 
 
 class Bundle:
@@ -42,7 +41,7 @@ class Bundle:
         here, offsets = at.outputs / self.units, at.u - places
         # Each plane is lowered by its error here, and a far one further, as it may not be a bound.
         errors = np.abs(values + np.einsum("kij,kj->ki", slopes, offsets) - here)
-        errors = np.maximum(errors, GAMMA * (offsets**2).sum(axis=1, keepdims=True))
+        errors = np.maximum(errors, 0.1 * (offsets**2).sum(axis=1, keepdims=True))
         is_band = np.append(False, low > -np.inf)
         room_above = np.append(0, high / self.units[1:] - here[1:] - margin * ~is_band[1:])
         room_below = np.append(-np.inf, low / self.units[1:] - here[1:])
@@ -94,11 +93,11 @@ def follow_kinks(
         trial = cube.evaluate_one(at.u + d)
         best = trial if trial.rank < best.rank else best
         gain = -np.inf if trial.failed else (at.f - trial.f) / units[0] + breach(at) - breach(trial)
-        if gain > SERIOUS * promise:
-            reach *= GROW if gain > promise / 2 else 1
+        if gain > 0.1 * promise:
+            reach *= 2 if gain > promise / 2 else 1
             at, idle = trial, 0
         else:
-            reach *= SHRINK if gain < BAD * promise else 1
+            reach *= 0.6 if gain < -3 * promise else 1
             idle += 1
         if idle > cube.size + 8 or not (trial.failed or bundle.add(trial)):
             break

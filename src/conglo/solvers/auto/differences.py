@@ -18,13 +18,14 @@ class Differences:
     def __init__(self, rng: np.random.Generator, measure_noise: bool) -> None:
         self._rng, self._measured = rng, not measure_noise
         self.step, self._suited_step, self.noisy = FINE_STEP, FINE_STEP, False
-        self._noise = self._relative_noise = 0.0
+        self.central, self._noise, self._relative_noise = False, 0.0, 0.0
 
     def noise_in(self, f: float) -> float:
         return min(self._noise, self._relative_noise * abs(f))
 
-    def vary_step(self) -> None:
+    def begin_search(self) -> None:
         """The best step for noise depends on curvature that is not known, so searches differ."""
+        self.central = self.noisy
         if self.noisy:
             self.step = self._suited_step * 10 ** self._rng.uniform(-1, 0.5)
 
@@ -59,8 +60,9 @@ class Differences:
                 total[:, due[valid]] += (outputs - at.outputs).T / taken[valid]
                 sides[due[valid]] += 1
             # The other side is needed where this one failed, or to cancel a long step's bias.
-            due = due[~valid | (self.noisy & ~cube.discrete[due])]
-        total[~(np.abs(total) < 1e300)] = 0
+            due = due[~valid | (self.central & ~cube.discrete[due])]
+        total = np.minimum(np.maximum(total, -1e305), 1e305)
+        total[np.isnan(total)] = 0
         jacobian[:, columns] = (total / np.maximum(sides, 1))[:, columns]
         if own is not None:
             jacobian[0, cube.reals] = own[cube.reals]
@@ -93,5 +95,5 @@ class Differences:
         self._noise = shares[0] * np.ptp(changes[:, 0])
         self._relative_noise = self._noise / max(abs(at.f), 1e-300)
         self.step = self._suited_step = min(0.3 * level ** (1 / 3), 0.02)
-        self.noisy = True
+        self.noisy = self.central = True
         return True

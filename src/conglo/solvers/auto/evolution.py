@@ -9,16 +9,17 @@ import numpy as np
 from conglo.jit import Array
 from conglo.solvers.auto.cube import Cube, Trial
 
-MEMORY = 6
-LARGEST = 400
-ELITE = 0.2
-POP, GROWTH, COLLAPSE = 5, 1.5, 1e-5
+MEMORY = 6  # successful settings
+LARGEST = 400  # population
+ELITE = 0.2  # the share of the members that lead the others
+GROWTH = 1.5  # of the population, at each new start
+COLLAPSE = 1e-5
 
 
 class Evolution:
     def __init__(self, cube: Cube, rng: np.random.Generator) -> None:
-        self._cube, self._rng = cube, rng
-        self.size, self._generation = min(max(POP * cube.size, 20), LARGEST // 2), 0
+        self._cube, self._rng, self.has_ended = cube, rng, False
+        self.size, self._generation = min(max(5 * cube.size, 20), LARGEST // 2), 0
 
     def advance(self, generations: int) -> Trial | None:
         """Returns the best member if the population has collapsed."""
@@ -30,6 +31,7 @@ class Evolution:
             self._generation += 1
             if self._generation % 5 == 0 and self._has_collapsed():
                 self.size, self._generation = min(int(GROWTH * self.size), LARGEST), 0
+                self.has_ended = True
                 return self._cube.evaluate_one(self._u[np.lexsort((self._f, self._violation))[0]])
         return None
 

@@ -1,5 +1,8 @@
 """For a few variables that are all discrete: search a quadratic fitted to the best points."""
 
+import heapq
+from operator import attrgetter
+
 import numpy as np
 
 from conglo.jit import Array
@@ -13,7 +16,8 @@ PATIENCE = 3
 def search_lattice(cube: Cube, rng: np.random.Generator) -> None:
     """Evaluate the model's n best unseen points and fit again, while that brings gains."""
     terms = (cube.size + 1) * (cube.size + 2) // 2
-    best = sorted((t for t in cube.known.values() if not t.failed), key=lambda t: t.rank)
+    valid = (t for t in cube.known.values() if t.f < np.inf)
+    best = heapq.nsmallest(4 * terms, valid, key=attrgetter("violation", "f"))
     idle = 0
     while idle < PATIENCE and len(best) >= terms + 2:
         best, unseen = best[: 4 * terms], {}
@@ -31,7 +35,7 @@ def search_lattice(cube: Cube, rng: np.random.Generator) -> None:
 
 
 def _candidates(cube: Cube, rng: np.random.Generator, best: list[Trial], terms: int) -> Array:
-    """Points near the best ones, each at the model's minimum along one axis, most promising first."""
+    """Points near the best, each at the model's minimum along one axis, most promising first."""
     centre, n = best[0], cube.size
     offsets = np.array([trial.u for trial in best]) - centre.u
     changes = np.array([trial.outputs for trial in best]) - centre.outputs
@@ -70,6 +74,6 @@ def finish_lattice(cube: Cube) -> bool:
     """Once half of a small lattice is known, evaluate the rest, which proves the optimum."""
     if not 0 < cube.lattice_size <= min(REMEMBERED, 2 * len(cube.known)):
         return False
-    levels = np.indices(cube.levels.astype(int)).reshape(cube.size, -1).T
+    levels = np.indices(cube.levels.astype(int).tolist()).reshape(cube.size, -1).T
     cube.evaluate(np.array([cube.shifted(np.zeros(cube.size), row) for row in levels]))
     return True

@@ -14,7 +14,7 @@ class Merit:
         self._model, self._step, self._outputs = model, step, model.at.outputs
         self.excess = model.limits.excess(self._outputs[1:])
         self._change = model.jacobian @ step.d
-        self._bend = 0.0 if step.restores else step.d @ model.curvature.matrix @ step.d / 2
+        self._bend = 0.0 if step.restores else float(step.d @ model.curvature.matrix @ step.d) / 2
         self.weights = weights
         if not step.restores:  # Powell's rule
             needed = 1.5 * np.abs(step.multipliers)
@@ -40,7 +40,7 @@ class Merit:
         return self.here - self._value(self._outputs + share * self._change) - share**2 * self._bend
 
     def ratio(self, trial: Trial, share: float) -> float:
-        """The actual fall over the expected one; NaN if the trial tells nothing of a better share."""
+        """The actual fall over the expected one; NaN if the trial is no guide to a better share."""
         expected = self.promise if share == 1 else self.expected(share)
         if trial.failed or not expected > 0:
             return np.nan

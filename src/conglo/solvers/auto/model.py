@@ -55,7 +55,7 @@ class Model:
             columns = columns[(~discrete | (s != 0))[columns]]
         self.differences.fill(self.jacobian, self.cube, self.at, columns)
         if learn:
-            self.curvature.learn(s, self._lagrangian(self.jacobian - self._anchor_jacobian))
+            self.curvature.learn(s, self.lagrangian(self.jacobian - self._anchor_jacobian))
         self._settle()
 
     def move(self, trial: Trial, step: Step) -> None:
@@ -65,17 +65,17 @@ class Model:
         if not step.restores:
             self.multipliers = step.multipliers
             if not self.age and length > 1e-6:
-                self.curvature.match(s, 2 * float(self._lagrangian(error)))
-        expected = self._lagrangian(self.jacobian) + self.curvature.matrix @ s
+                self.curvature.match(s, 2 * float(self.lagrangian(error)))
+        expected = self.lagrangian(self.jacobian) + self.curvature.matrix @ s
         if length > 1e-13:
             # From an exact slope, a parabola ends with twice the error of its chord.
             self.jacobian += np.outer(error * (1 if self.age else 2), s / (s @ s))
         if not step.restores and (length < 0.1 or step.freedom):
-            self.jacobian[0] += (expected - self._lagrangian(self.jacobian)) * self.scale
+            self.jacobian[0] += (expected - self.lagrangian(self.jacobian)) * self.scale
         self.at, self.age, self.norms = trial, self.age + 1, lengths(self.jacobian[1:])
 
-    def step(self, lower: Array, upper: Array) -> Step | None:
-        """The model's best step with lower <= d <= upper."""
+    def step(self, lower: Array, upper: Array, relaxed: bool = False) -> Step | None:
+        """The model's best step with lower <= d <= upper. If `relaxed`, off the lattice too."""
         cube, (low, high), norms = self.cube, self.limits, self.norms
         values = self.at.outputs[1:]
         rows = self.jacobian[1:] / norms[:, np.newaxis]
@@ -93,7 +93,7 @@ class Model:
             (low + margin - values) / norms - unreachable,
             (high - margin - values) / norms + unreachable,
         )
-        on_lattice = len(cube.integers) and (lower < upper)[cube.integers].any()
+        on_lattice = not relaxed and len(cube.integers) and (lower < upper)[cube.integers].any()
         for restores in (False, True):
             if restores:
                 problem.soften()
@@ -103,10 +103,20 @@ class Model:
                 found = problem.solve(lower, upper)
             if found is not None:
                 d = found.d if on_lattice else problem.sharpen(found, lower, upper)
-                free = len(cube.reals) - np.count_nonzero(found.on_bounds[cube.reals])
-                freedom = max(free - np.count_nonzero(found.on_rows), 0)
-                return Step(d, found.on_rows / norms, restores, int(freedom))
+                free = int(len(cube.reals) - np.count_nonzero(found.on_bounds[cube.reals]))
+                freedom = max(free - int(np.count_nonzero(found.on_rows)), 0)
+                return Step(d, found.on_rows / norms, restores, freedom)
         return None
 
-    def _lagrangian(self, rows: Array) -> Array:
+    def is_biased(self) -> bool:
+        """Whether one-sided differences could miss the minimum's value by more than 1e-9."""
+        if self.differences.central or not len(reals := self.cube.reals):
+            return False
+        matrix = self.curvature.matrix[np.ix_(reals, reals)]
+        bias = self.differences.step * np.diag(matrix) / 2
+        shortfall = self.scale * bias @ np.linalg.lstsq(matrix, bias)[0] / 2
+        return bool(shortfall > 1e-9 * max(abs(self.at.f), 1))
+
+    def lagrangian(self, rows: Array) -> Array:
+        """Rows that belong to the outputs, weighted by the multipliers."""
         return rows[0] / self.scale + self.multipliers @ rows[1:]

@@ -13,6 +13,7 @@ from conglo.solvers.auto.settings import Settings
 from conglo.solvers.auto.sqp import Descent, Ending, Rival
 
 SAME_PLACE = 0.03
+ZOOMS = 6
 
 
 class Refiner:
@@ -26,6 +27,7 @@ class Refiner:
         self._ends: deque[Trial] = deque(maxlen=50)
         self.rival: Rival | None = None
         self.minima = self.records = 0
+        self.is_in_doubt = True  # until the best search has converged
 
     def refine(self, start: Trial, reach: float, hold_integers: bool = False) -> Trial:
         if start.failed:
@@ -38,6 +40,8 @@ class Refiner:
             end, ending = self._search(
                 cube, cube.adopt(start, self._cube), reach, hold_integers, rival
             )
+            if not rival or end.rank < rival.end.rank:
+                cube, end, ending = self._zoom_in(cube, end, ending)
         end = self._cube.adopt(end, cube)
         if ending != "known":
             self._note(end, ending, moved=end.rank != start.rank)
@@ -48,29 +52,46 @@ class Refiner:
     ) -> tuple[Trial, Ending]:
         differences, uses = self._differences, self._settings.uses
 
+        def leads(trial: Trial) -> bool:
+            return not rival or trial.rank < rival.end.rank
+
         def descend(at: Trial, reach: float, hold: bool = False) -> tuple[Model, Ending]:
             model = Model(cube, differences, at, reach, uses("diagonal"))
             if hold and len(cube.integers) and len(cube.reals):
                 Descent(model, reach, False, uses("secants")).run(rival)
             return model, Descent(model, reach, True, uses("secants")).run(rival)
 
-        differences.vary_step()
+        differences.begin_search()
         model, ending = descend(start, reach, hold_integers)
         if ending == "noisy" or (ending != "known" and differences.find_noise(cube, start)):
             model, ending = descend(model.at, reach)
+        if ending in ("converged", "stalled") and leads(model.at) and model.is_biased():
+            differences.central = True
+            model.refresh(cube.reals, learn=False)
+            ending = Descent(model, reach, False, uses("secants")).run()
+            differences.central = False
         if ending == "stalled" and len(cube.reals):
             at = model.at
             if uses("cuts"):
                 at = follow_kinks(cube, differences, self._rng, at, rival)
-            if rival and rival.end.rank <= at.rank:
+            if not leads(at):
                 return at, ending
             model, ending = descend(at, 0.01)
             if at.rank < model.at.rank:
                 return at, "stalled"
-        leads = not rival or model.at.rank < rival.end.rank
-        if leads and len(cube.integers) and uses("neighbours"):
+        if leads(model.at) and len(cube.integers) and uses("neighbours"):
             return try_neighbours(model, uses("secants")), ending
         return model.at, ending
+
+    def _zoom_in(self, cube: Cube, end: Trial, ending: Ending) -> tuple[Cube, Trial, Ending]:
+        for _ in range(ZOOMS):
+            if (window := cube.zoomed(end.u)) is None:
+                break
+            closer, how = self._search(window, window.adopt(end, cube), 0.1, False, None)
+            if not is_lower(closer, end):
+                break
+            cube, end, ending = window, closer, how
+        return cube, end, ending
 
     def _note(self, end: Trial, ending: Ending, moved: bool) -> None:
         if ending in ("stalled", "blocked") or not any(
@@ -78,6 +99,8 @@ class Refiner:
         ):
             self.minima += 1
             self._ends.append(end)
+        if self.rival is None or is_lower(end, self.rival.end):
+            self.is_in_doubt = ending != "converged"
         if self.rival is None:
             self.rival = Rival(end)
             return
@@ -91,5 +114,12 @@ class Refiner:
             self.rival = Rival(best, confirmed=True)
 
 
+def is_lower(one: Trial, other: Trial) -> bool:
+    """Better by the feasibility rules, and by more than the last digits."""
+    if other.violation:
+        return one.violation < 0.99 * other.violation
+    return not one.violation and one.f + 1e-7 * abs(one.f) < other.f
+
+
 def _is_same(one: Trial, other: Trial) -> bool:
-    return abs(one.f - other.f) < 1e-7 * abs(other.f) or np.abs(one.u - other.u).max() < SAME_PLACE
+    return abs(one.f - other.f) <= 1e-7 * abs(other.f) or np.abs(one.u - other.u).max() < SAME_PLACE

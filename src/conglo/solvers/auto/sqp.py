@@ -1,4 +1,4 @@
-"""Sequential quadratic programming that takes new differences only when they are worth their cost."""
+"""Sequential quadratic programming that takes differences only when they are worth their cost."""
 
 from collections import Counter
 from typing import Literal, NamedTuple
@@ -166,15 +166,11 @@ class Descent:
         model, at, length = self.model, self.model.at, np.abs(step.d).max()
         moves_integers = step.d[self.cube.integers].any()
         share, met_failure = 1.0 if moves_integers else min(self._reach / length, 1), False
-        one_try = model.age or moves_integers or self._is_lost_in_differences(step)
-        shortest = (
-            1e-16
-            if at.violation
-            else model.differences.step / (100 if model.differences.noisy else 1)
-        )
-        met_kink, shortfall = False, np.inf
-        for tries in range(1, 11):
-            trial = self.cube.evaluate_one(at.u + share * step.d)
+        most_tries = 1 if model.age or moves_integers or self._is_lost_in_differences(step) else 10
+        finest = model.differences.step / (100 if model.differences.noisy else 1)
+        met_kink, shortfall, tries = False, np.inf, 0
+        while True:
+            trial, tries = self.cube.evaluate_one(at.u + share * step.d), tries + 1
             ratio, met_failure = merit.ratio(trial, share), met_failure or trial.failed
             # On a smooth function the shortfall shrinks with the step. Across a kink it stays.
             met_kink, shortfall = met_kink or 1 - ratio > 0.7 * shortfall, 1 - ratio
@@ -182,10 +178,10 @@ class Descent:
                 ratio = 1.0 if trial.violation < at.violation else ratio
                 if trial.violation > at.violation / 2 or (trial.violation and length < 1e-12):
                     model.margin = min(2 * model.margin, 1e-9)
-            if (
-                ratio > ACCEPTED
-                or one_try
-                or (share := merit.shorter(share, ratio)) * length < shortest
+            if ratio > ACCEPTED or tries == most_tries:
+                break
+            if (share := merit.shorter(share, ratio)) * length < (
+                1e-16 if at.violation else finest
             ):
                 break
         return Outcome(trial, ratio, share, tries, met_failure, met_kink)

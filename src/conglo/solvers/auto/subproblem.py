@@ -8,7 +8,7 @@ import numpy as np
 from conglo.jit import Array
 from conglo.solvers.auto.cube import Cube
 
-GAP, N0, N1 = 0.1, 20, 3
+GAP = 0.1  # A branch must promise this much more than the best so far. The model is no closer.
 SOFT = 8  # DAQP's mark for a row that may be violated, at a quadratic cost
 ENDLESS = 1e30
 # Without this much curvature, relative to the gradient, a vertex is found with too few digits.
@@ -70,12 +70,14 @@ class Subproblem:
     def solve_on_lattice(self, lower: Array, upper: Array, cube: Cube, u: Array) -> Solution | None:
         """The best step from u to an allowed point that a short depth-first search finds."""
         integers, best, stack = cube.integers, None, [(lower, upper)]
-        for _ in range(N0 + N1 * len(integers)):
+        for _ in range(20 + 3 * len(integers)):
             if not stack:
                 break
             lower, upper = stack.pop()
             found = self.solve(lower, upper)
-            if found is None or (best is not None and found.value >= best.value - GAP * abs(best.value)):
+            if found is None or (
+                best is not None and found.value >= best.value - GAP * abs(best.value)
+            ):
                 continue
             snapped = cube.snap(u + found.d)
             near = snapped - u

@@ -7,18 +7,15 @@ from conglo.solvers.auto.cube import Cube, Trial, Trials
 from conglo.solvers.sobol import SobolStream
 
 CAPACITY = 3000  # A full survey starts afresh, which bounds its time and memory.
-K0, B0 = 4, 20
-POWER = 5
-FOCUS, SPREAD, FIRST, GROWTH, BATCH, KN = 1.2, 0.7, 5, 0.12, 2, 1
+GROWTH = 0.12
+CELL = 0.7  # the half-width of a point's surroundings, in spacings of the even points
 
 
 class Survey:
     def __init__(self, cube: Cube, rng: np.random.Generator, focus: bool) -> None:
-        self._cube, self._rng, self._focus = (
-            cube,
-            rng,
-            max(1 - FOCUS / cube.size, 0) if focus else 0.0,
-        )
+        self._cube, self._rng = cube, rng
+        # The more variables, the less an even sample resolves.
+        self._focus = max(1 - 1.2 / cube.size, 0) if focus else 0.0
         self._sobol = SobolStream(cube.size, rng)
         self._clear()
 
@@ -48,25 +45,26 @@ class Survey:
 
     def extend(self) -> None:
         n, size = self._cube.size, len(self._seen.f)
-        count = int(max(BATCH * n + B0, GROWTH * size))
+        least = 2 * n + 20
+        count = int(max(least, GROWTH * size))
         if size + count > max(CAPACITY, 10 * n):
             self._clear()
-        focused = int(self._focus * count) if self._is_even.sum() > BATCH * n + B0 else 0
+        focused = int(self._focus * count) if self._is_even.sum() > least else 0
         u = np.vstack([self._sobol.take(count - focused), self._near_good_points(focused)])
         self._add(self._cube.evaluate(u), is_open=True, even=count - focused)
 
     def _near_good_points(self, count: int) -> Array:
-        """The cell around the k-th best of the evenly spread points gets a share of 1 / k."""
+        """Around the even points, by rank: the best tenth get six tenths of these."""
         seen, rows = self._seen, np.flatnonzero(self._is_even)
         if not count:
             return seen.u[:0]
         rows = rows[np.lexsort((seen.f[rows], seen.violation[rows]))]
-        centres = seen.u[rows[(len(rows) * self._rng.random(count) ** POWER).astype(int)]]
-        cell = SPREAD * len(rows) ** (-1 / self._cube.size)
+        centres = seen.u[rows[(len(rows) * self._rng.random(count) ** 5).astype(int)]]
+        cell = CELL * len(rows) ** (-1 / self._cube.size)
         return 1 - np.abs(1 - np.abs(centres + cell * (2 * self._sobol.take(count) - 1)))
 
     def starts(self, count: int) -> list[Trial]:
-        """The best of the unused points that none of their 2n + 1 nearest neighbours beats."""
+        """The best of the unused points that none of their n + 4 nearest neighbours beats."""
         seen = self._seen
         order = np.lexsort((seen.f, seen.violation))
         u, places = seen.u[order], np.flatnonzero(self._is_open[order])
@@ -76,9 +74,7 @@ class Survey:
             distances = half_squares - u[some] @ u.T  # in the order of the true ones, row by row
             is_better = np.arange(some[-1] + 1) < some[:, np.newaxis]
             to_better = distances[:, : some[-1] + 1].min(axis=1, where=is_better, initial=np.inf)
-            is_minimum = (distances < to_better[:, np.newaxis]).sum(
-                axis=1
-            ) > KN * self._cube.size + K0
+            is_minimum = (distances < to_better[:, np.newaxis]).sum(axis=1) > self._cube.size + 4
             self._is_open[order[some[~is_minimum]]] = False
             chosen += order[some[is_minimum]].tolist()
             if len(chosen) >= count:

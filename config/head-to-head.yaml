@@ -78,7 +78,7 @@ experiments:
       - {name: auto, runs: 25}
       - {name: slsqp, runs: 25}
       - shgo
-      - {name: nlopt-cobyla, runs: 3}
+      - {name: nlopt-cobyla, runs: 5, budget: 1000}
       - scipy-de
       - {name: pymoo-de, runs: 5}
       - {name: cobyqa, runs: 3, budget: 1000}
@@ -125,6 +125,99 @@ experiments:
       # Regions where evaluation fails.
       - {name: hs110-failing, gap: 4.6e-3}
       - {name: hs65-failing, gap: 9.5e-5}
+
+  # The rest is about auto alone. First CEC 2006's protocol, on the same seeds as above.
+  g-functions:
+    borrow: {study: head-to-head, experiment: tuning, methods: []}
+    problems:
+      [g01, g02, g03, g04, g05, g06, g07, g08, g09, g10, g11, g12, g14, g15, g16, g18, g19, g24]
+    smoke: {budget: 100}
+    methods: [{name: auto, runs: 25, budget: 500000}]
+
+  gkls:
+    borrow: {study: citgo, experiment: direct, methods: [DIRECT]}
+    methods: &without-gradients [{name: auto, runs: 5, budget: 1000000, gradient: false}]
+
+  gkls-hard-5:
+    borrow: {study: citgo, experiment: direct-hard-5, methods: [DIRECT]}
+    methods: *without-gradients
+
+  cec2017:
+    runs: 25
+    budget_per_variable: 20000
+    dimensions: [10]
+    parts: 4
+    smoke: {problems: 2, budget: 100}
+    methods: [auto]
+    problems:
+      [c01, c02, c03, c04, c05, c06, c07, c08, c09, c10, c11, c12, c13, c14, c15, c16, c17, c18,
+       c19, c20, c21, c22, c23, c24, c25, c26, c27, c28]
+
+  # Problems that auto was tuned on, with each of its parts taken away in turn.
+  ablation:
+    runs: 15
+    budget: 30000
+    gap: 1e-4
+    gradient: false
+    parts: 2
+    smoke: {problems: 2, budget: 100}
+    methods:
+      - auto
+      - {name: auto, variant: logarithms, options: {without: [logarithms]}}
+      - {name: auto, variant: secants, options: {without: [secants]}}
+      - {name: auto, variant: diagonal, options: {without: [diagonal]}}
+      - {name: auto, variant: noise, options: {without: [noise]}}
+      - {name: auto, variant: cuts, options: {without: [cuts]}}
+      - {name: auto, variant: neighbours, options: {without: [neighbours]}}
+      - {name: auto, variant: focus, options: {without: [focus]}}
+      - {name: auto, variant: restarts, options: {without: [restarts]}}
+      - {name: auto, variant: kicks, options: {without: [kicks]}}
+      - {name: auto, variant: lattice, options: {without: [lattice]}}
+      - {name: auto, variant: evolution, options: {without: [evolution]}}
+    problems:
+      - {name: welded-beam, gap: 1e-6}
+      - {name: spring, gap: 1e-6}
+      - {name: speed-reducer-1, gap: 1e-8}
+      - pressure-vessel
+      - {name: gear-train, target: 1e-10}
+      - {name: clutch-brake-citgo, gap: 1e-5}
+      - truss-72
+      - g01
+      - g04
+      - g07
+      - g08
+      - g09
+      - g10
+      - g16
+      - g18
+      - g19
+      - hartman-6
+      - kowalik
+      - ackley
+      - rastrigin
+      - {name: truss-10, gap: 5.1e-1}
+      - {name: transformer, gap: 1.4e-2}
+      - {name: piston-lever, gap: 8.4e-4}
+      - {name: i-beam, gap: 1.3e-6}
+      - {name: hollow-cantilever, gap: 1.3e-4}
+      - {name: coil-spring, gap: 2.7e-4}
+      - {name: concrete-beam, gap: 3.6e-2}
+      - {name: process-selection, gap: 7.7e-4}
+      - {name: g21, gap: 1.9e-2}
+      - {name: reactor-network, gap: 3.9e-5}
+      - {name: g13, gap: 5.4e-6}
+      - {name: hanging-chain, gap: 3.5e-5}
+      - {name: covering-ellipsoid, gap: 1.0e-4}
+      - {name: membrane, gap: 9.8e-3}
+      - {name: el-attar, gap: 5.6e-5}
+      - {name: shor, gap: 2.3e-3}
+      - {name: hs71-noisy, gap: 3.4e-3}
+      - {name: hs64-rounded, gap: 1.3e+0}
+      - {name: gomez-levy, gap: 9.7e-5}
+      - {name: hesse, gap: 3.1e-2}
+      - {name: two-bar-failing, gap: 1.5e-4}
+      - {name: hs76-failing, gap: 4.7e-4}
+      - {name: gkls-easy-5, functions: 100, runs: 1, near: [standard]}
 
 notebooks:
   - name: head-to-head

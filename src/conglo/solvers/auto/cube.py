@@ -112,9 +112,10 @@ class Cube:
 
     def zoomed(self, u: Array) -> "Cube | None":
         """A window around u, if the bounds are so generous that differences there are blunt."""
-        space, x = self._space, self.to_x(u)
+        space, x = self._space, self._allowed(self.to_x(u))
         half = 10 * np.maximum(np.abs(x), 1)
-        half[space.discrete] = np.inf
+        half[space.discrete] = np.where(space.step, 50 * space.step, np.inf)[space.discrete]
+        half = np.maximum(half, 1e-6 * np.abs(x))
         if not (space.width > 30 * half).any():
             return None
         window = np.maximum(space.lower, x - half), np.minimum(space.upper, x + half)

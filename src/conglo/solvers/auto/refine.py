@@ -26,7 +26,7 @@ class Refiner:
         self._differences = Differences(rng, settings.uses("noise"))
         self._ends: deque[Trial] = deque(maxlen=50)
         self.rival: Rival | None = None
-        self.minima = self.records = 0
+        self.searches = self.minima = self.records = 0
         self.is_in_doubt = True  # until the best search has converged
 
     def refine(self, start: Trial, reach: float, hold_integers: bool = False) -> Trial:
@@ -43,6 +43,7 @@ class Refiner:
             if not rival or end.rank < rival.end.rank:
                 cube, end, ending = self._zoom_in(cube, end, ending)
         end = self._cube.adopt(end, cube)
+        self.searches += 1
         if ending != "known":
             self._note(end, ending, moved=end.rank != start.rank)
         return end

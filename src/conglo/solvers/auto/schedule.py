@@ -12,8 +12,8 @@ from conglo.solvers.auto.refine import Refiner, is_lower
 from conglo.solvers.auto.settings import Settings
 from conglo.solvers.auto.survey import Survey
 
-FIRST_SAMPLE = 5
-RUGGED = 25  # With this many minima, evolution gets as much as the survey.
+FIRST_SAMPLE = 3
+RUGGED = 8  # After this many searches, each to a new minimum, evolution gets as much as the survey.
 LONG_RUN = 30_000  # So it does after this many evaluations.
 
 
@@ -79,9 +79,11 @@ class Schedule:
             shares["restarts"] = 0.5 * novelty("restarts")
             if cube.size > 2:
                 shares["kicks"] = 1.2 * novelty("kicks")
+        all_new = refiner.minima / max(refiner.searches, 1)
+        ruggedness = (refiner.minima / RUGGED) ** 2 * all_new**4
         doubt = 1 if refiner.is_in_doubt else 0.01
         shares["survey"] = 1.0
-        shares["evolution"] = min(doubt + (refiner.minima / RUGGED) ** 2 + min(age**3, 3), 20)
+        shares["evolution"] = min(doubt + ruggedness + min(age**3, 3), 20)
         return {name: share for name, share in shares.items() if name not in self._settings.without}
 
     def _refine(self, start: Trial, reach: float, hold_integers: bool = False) -> None:
@@ -91,7 +93,7 @@ class Schedule:
         if (x0 := self._evaluator.x0) is not None:
             self._evaluator.evaluate_one(x0)
             self._refine(self._cube.incumbent(), 0.2)
-        self._refine(self._survey.draw(min(self._cube.size + 1, FIRST_SAMPLE)), 0.5)
+        self._refine(self._survey.draw(FIRST_SAMPLE), 0.5)
 
     def _explore(self) -> None:
         self._survey.extend()

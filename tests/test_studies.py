@@ -1,6 +1,7 @@
 """Study files and run files, good and bad."""
 
 import json
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -176,6 +177,15 @@ def test_on_another_machine_only_the_start_must_repeat(workspace, monkeypatch):
     rewrite("trace_fun", lambda trace: [1.1 * value for value in trace])
     with pytest.raises(StudyError, match="does not repeat from its seed"):
         verify.verify(workspace.shards("mine"))
+
+
+@pytest.mark.parametrize(("nfev", "must_repeat"), [(4, True), (5, False)])
+def test_on_another_machine_the_first_step_may_differ(workspace, monkeypatch, nfev, must_repeat):
+    monkeypatch.setattr(verify, "arithmetic", lambda: "another")
+    rewrite("trace_nfev", lambda _: [nfev])  # The spring has three variables.
+    rewrite("trace_fun", lambda _: [123.0])
+    with pytest.raises(StudyError, match="does not repeat") if must_repeat else nullcontext():
+        assert "rounds differently" in verify.verify(workspace.shards("mine"))
 
 
 @pytest.mark.parametrize("damage", ["empty", "cut", "text", "one bit", "no header"])

@@ -145,10 +145,12 @@ def _replay(stored: Stored, row: pd.Series) -> bool:
     if not exact and read_header(path)["arithmetic"] != arithmetic():
         whole = compute_run(replace(case, trace=int(row["budget"])), problem, run)
         ours = dict(zip(whole["trace_nfev"], whole["trace_fun"], strict=True))
+        # After a point and its differences, one ill-conditioned step can end anywhere.
+        portable = min(PORTABLE_EVALUATIONS, problem.space.size + 1)
         same = all(
             np.isclose(fun, ours.get(nfev, np.nan), rtol=1e-6)
             for nfev, fun in zip(row["trace_nfev"], row["trace_fun"], strict=True)
-            if nfev <= PORTABLE_EVALUATIONS
+            if nfev <= portable
         )
     if not same:
         raise StudyError(

@@ -10,9 +10,13 @@ dependencies:
   - distributed>=2024.8
   - hypothesis>=6.100
   - ipykernel>=6.29
+  - ipython>=8
+  - jupyter_client>=8
+  - llvmlite>=0.44
   - loky>=3.4
   - matplotlib>=3.9
   - mypy>=1.11
+  - nbformat>=5.9
   - nbval>=0.11
   - nlopt>=2.9
   - numba>=0.61
@@ -20,6 +24,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10
   - pyarrow>=16
   - pydantic>=2.7
   - pymoo>=0.6.1

@@ -2,7 +2,7 @@
 
     OMP_NUM_THREADS=1 .venv/bin/python benchmarks/cec2017.py
 
-It needs the suite's data: see docs/dso.md.
+It needs the suite's data: see docs/problems.md.
 """
 
 import numba

@@ -87,27 +87,29 @@ def on_gkls(name: str, budget: int) -> float:
     return times["C-ITGO"] / times["scipy.optimize.direct"]
 
 
+def one_ridge(x):
+    return float(x @ x - 10 * np.cos(6 * x[0]))
+
+
+def scipys_evolution(function: Callable, bounds: list, budget: int) -> int:
+    settings = {"maxiter": budget // (15 * len(bounds)), "tol": 0, "atol": -1, "polish": False}
+    return scipy.optimize.differential_evolution(function, bounds, rng=0, **settings).nfev
+
+
 def on_python_function(variables: int = 10, budget: int = 30_000) -> bool:
     bounds = [(-5, 5)] * variables
 
-    def function(x):
-        return float(x @ x - 10 * np.cos(6 * x[0]))
-
     def ours(method: str) -> int:
-        return conglo.minimize(function, bounds, method=method, maxfev=budget, seed=0).nfev
-
-    def scipys() -> int:
-        settings = {"maxiter": budget // (15 * variables), "tol": 0, "atol": -1, "polish": False}
-        return scipy.optimize.differential_evolution(function, bounds, rng=0, **settings).nfev
+        return conglo.minimize(one_ridge, bounds, method=method, maxfev=budget, seed=0).nfev
 
     points = np.random.default_rng(0).uniform(-5, 5, (budget, variables))
     methods = ["aatm", "isa", "em", "hybrid-em", "dso", "citgo"]
     times = race(
         f"A Python function of {variables} variables, {budget} evaluations",
         {
-            "bare function": partial(call_each, function, points),
+            "bare function": partial(call_each, one_ridge, points),
             **{method: partial(ours, method) for method in methods},
-            "differential_evolution": scipys,
+            "differential_evolution": partial(scipys_evolution, one_ridge, bounds, budget),
         },
     )
     own = {name: total - times["bare function"] for name, total in times.items()}

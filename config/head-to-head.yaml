@@ -131,7 +131,6 @@ experiments:
     borrow: {study: head-to-head, experiment: tuning, methods: []}
     problems:
       [g01, g02, g03, g04, g05, g06, g07, g08, g09, g10, g11, g12, g14, g15, g16, g18, g19, g24]
-    smoke: {budget: 100}
     methods: [{name: auto, runs: 25, budget: 500000}]
 
   gkls:
@@ -228,3 +227,4 @@ notebooks:
         noisy or rounded outputs: [hs66-noisy, hs72-rounded]
         many basins: [g02, g08, g12, point-packing, concave-knapsack]
         failing evaluations: [hs110-failing, hs65-failing]
+  - name: auto

@@ -7,7 +7,7 @@ from conglo.methods import METHODS
 
 # Other people's solvers are slow to load and to run, and get one check of their own.
 PEERS = sorted(name for name, home in METHODS.items() if ".peers." in home)
-every_method = pytest.mark.parametrize("method", sorted(set(METHODS) - set(PEERS)))
+our_methods = pytest.mark.parametrize("method", sorted(set(METHODS) - set(PEERS)))
 
 BOX = [(-2, 3), (-4, 6), (0, 5)]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from own_problem import BOX, assert_same, every_method
+from own_problem import BOX, assert_same, our_methods
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import conglo
@@ -30,7 +30,7 @@ def minimize(method, fun, bounds, constraints=(), **keywords):
     return result, np.array(seen)
 
 
-@every_method
+@our_methods
 @pytest.mark.parametrize("size", [1e9, 2.0**53, 1e30])
 def test_a_huge_range_of_integers(method, size):
     result, seen = minimize(
@@ -40,7 +40,7 @@ def test_a_huge_range_of_integers(method, size):
     assert result.fun < 0.1
 
 
-@every_method
+@our_methods
 def test_fractional_bounds_on_integers(method):
     bounds = [(-2.7, 3.9), (0.5, 1.5), (-3.5, -0.5)]
     result, seen = minimize(method, lambda x: x[0] - x[2], bounds, integrality=True, maxfev=400)
@@ -48,7 +48,7 @@ def test_fractional_bounds_on_integers(method):
     assert result.x.tolist() == [-2, 1, -1]
 
 
-@every_method
+@our_methods
 def test_scales_far_apart(method):
     def fun(x):
         return (x[0] * 1e9 - 3) ** 2 + (x[1] / 1e9 - 4) ** 2
@@ -56,7 +56,7 @@ def test_scales_far_apart(method):
     assert minimize(method, fun, [(0, 1e-8), (0, 1e10)])[0].fun < 0.1
 
 
-@every_method
+@our_methods
 def test_fixed_variables_under_constraints(method):
     limit = LinearConstraint([1, 1, 1], 5)
     result, _ = minimize(method, bowl, [(1, 1), (-4, 6), (2, 2)], limit, integrality=[0, 0, 1])
@@ -64,7 +64,7 @@ def test_fixed_variables_under_constraints(method):
     assert result.x == pytest.approx([1, 2, 2], abs=0.05)
 
 
-@every_method
+@our_methods
 def test_repeated_equalities(method):
     line = {"type": "eq", "fun": lambda x: x[0] + x[1] - 1}
     result, _ = minimize(method, lambda x: x @ x, [(-1, 1)] * 2, [line] * 3, eq_tol=0.05)
@@ -72,7 +72,7 @@ def test_repeated_equalities(method):
     assert result.fun < 0.55
 
 
-@every_method
+@our_methods
 def test_functions_that_change_their_argument(method):
     def spoiling(function):
         def spoil(x):
@@ -88,13 +88,13 @@ def test_functions_that_change_their_argument(method):
     assert_same(run(spoiling), run(lambda function: function))
 
 
-@every_method
+@our_methods
 def test_a_budget_of_one(method):
     result, seen = minimize(method, bowl, BOX, maxfev=1, on_error="fail")
     assert [result.x.tolist()] == seen.tolist()
 
 
-@every_method
+@our_methods
 def test_an_inequality_may_have_a_tolerance(method):
     never = {"type": "ineq", "fun": lambda x: -0.1 - x[0] ** 2}
     assert not minimize(method, np.sum, [(-1, 1)], never, maxfev=100)[0].success
@@ -104,7 +104,7 @@ def test_an_inequality_may_have_a_tolerance(method):
     assert result.maxcv == result.g[0] == 0.1 + result.x[0] ** 2
 
 
-@every_method
+@our_methods
 def test_an_exception_propagates_or_on_request_is_a_failed_point(method):
     def fragile(x):
         if x[0] > 0.8:
@@ -121,7 +121,7 @@ def test_an_exception_propagates_or_on_request_is_a_failed_point(method):
     assert_same(result | {"message": ""}, expected | {"message": ""})
 
 
-@every_method
+@our_methods
 def test_a_vectorized_function_gives_the_same_run(method):
     limits = [
         NonlinearConstraint(lambda x: [x[0] + x[1], x[1] - x[2]], [2, -9], [np.inf, 1]),
@@ -143,7 +143,7 @@ def test_a_vectorized_function_gives_the_same_run(method):
     assert_same(run(bowl, target=2, vectorized=True, workers=map), expected)
 
 
-@every_method
+@our_methods
 def test_the_callback_can_stop_any_method_and_nothing_prints(method, capfd):
     seen = []
     result, _ = minimize(method, bowl, BOX, callback=lambda r: seen.append(r.fun) or len(seen) > 1)
@@ -152,7 +152,7 @@ def test_the_callback_can_stop_any_method_and_nothing_prints(method, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@every_method
+@our_methods
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [

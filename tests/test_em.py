@@ -5,9 +5,8 @@ import pytest
 from numpy import inf
 
 import conglo
-from conglo.solvers import em_field as field
-from conglo.solvers.em import em, hybrid_em
-from conglo.solvers.em_search import steer
+from conglo.solvers.em import em, field, hybrid_em
+from conglo.solvers.em.search import steer
 
 BOX = np.zeros(2), np.full(2, 10.0)
 

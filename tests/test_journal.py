@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from own_problem import BOX, assert_same, every_method
+from own_problem import BOX, assert_same, our_methods
 
 import conglo
 
@@ -59,7 +59,7 @@ def records(journal):
     return [entry for entry in map(json.loads, filter(None, lines)) if "n" in entry]
 
 
-@every_method
+@our_methods
 def test_an_interrupted_run_resumes_and_ends_as_an_unbroken_one(method, journal, monkeypatch):
     expected, calls = solve(None, method, maxfev=300)
     so_far = interrupt(137, monkeypatch, journal, method, maxfev=300)

@@ -132,6 +132,7 @@ def test_the_solver_is_found_from_a_notebooks_folder(workspace, monkeypatch):
         ("borrow: mine", "borrow: {study: mine, methods: [citg]}", "did you mean 'citgo'"),
         ("borrow: mine", "borrow: mine\n    problems: [g01]", "borrowed: unknown problem 'g01'"),
         ("borrow: mine", "borrow: mine\n    gap: 1", "gap is borrowed"),
+        ("borrow: mine", "borrow: mine\n    smoke: {budget: 7}", "smoke is borrowed"),
         ("name: guess", "name: guess, eq_tol: 1", "eq_tol is borrowed"),
         ("borrow: mine", "budget: 10", "at least one of each of problems and methods"),
         ("name: guess", "name: citgo", "'citgo on spring' occurs twice"),

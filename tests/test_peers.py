@@ -5,11 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+from own_problem import PEERS
 
 import conglo
-from conglo.methods import METHODS
 
-PEERS = [name for name, home in METHODS.items() if ".peers." in home]
 every_peer = pytest.mark.parametrize("method", PEERS)
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from ruamel.yaml import YAML
+
 from conglo.analysis import published
 from conglo.problems import cec2017_data
 from conglo.workflow.report import SMOKE
@@ -24,6 +26,15 @@ def missing_exhibits(out, studies):
     return [file for file in files if not (out / "figures" / file).is_file()]
 
 
+def leave_out_cec2017():
+    Path("config/dso.yaml").unlink()
+    yaml, path = YAML(), Path("config/head-to-head.yaml")
+    study = yaml.load(path)
+    del study["experiments"]["cec2017"]
+    study["notebooks"].remove({"name": "auto"})
+    yaml.dump(study, path)
+
+
 def test_every_exhibit_is_committed():
     assert not missing_exhibits(ROOT, [path.stem for path in ROOT.glob("config/*.yaml")])
 
@@ -32,7 +43,7 @@ def test_the_whole_workflow_at_smoke_scale(project):
     shutil.rmtree("config")
     shutil.copytree(ROOT / "config", "config")
     if not cec2017_data.available():  # A test downloads nothing.
-        Path("config/dso.yaml").unlink()
+        leave_out_cec2017()
     command = [sys.executable, "-m", "snakemake", "all", "--keep-going", "--config", "scale=smoke"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr

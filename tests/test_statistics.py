@@ -103,3 +103,32 @@ def test_the_competitions_statistics():
     assert [measure(name, runs).value for name in cec.BANDS] == [1, 1, 1]
     assert measure("median-violation", runs).value == pytest.approx(3.505 / 3)
     assert [measure(name, runs).comparable for name in ("best", "median")] == [True, False]
+
+
+def test_the_standing_takes_the_median_run_by_the_feasibility_rules():
+    runs = pd.DataFrame({"formulation": "c", "fun": [5.0, 1, 9], "violation": [0, 3.0, 0]})
+    standing = cec.standing(runs.assign(g=[[0.0]] * 3, h=[[0.0]] * 3)).loc["c"]
+    assert standing.to_dict() == pytest.approx(
+        {
+            "feasible-percent": 200 / 3,
+            "mean-violation": 0.5,
+            "mean": 5,
+            "median-violation": 0,
+            "median": 9,
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("ours", "places"),
+    [
+        ([96, 0.1, 0, 0, 0], [1, 1]),
+        ([92, 0.0, 0, 0, 8], [2, 2]),
+        ([96, 0.2, 0, 0.1, 0], [2, 2]),
+        ([100, 0.0, 99, 0, 7.0001], [1, 1]),  # 7.0001 agrees with 7 to five digits.
+    ],
+)
+def test_the_competition_ranks_by_feasibility_before_value(ours, places):
+    columns = ["feasible-percent", "mean-violation", "mean", "median-violation", "median"]
+    one, other = (pd.DataFrame([row], columns=columns) for row in (ours, [96, 0.1, 7, 0, 7]))
+    assert cec.places(one, other).iloc[0].tolist() == places

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
-from own_problem import BOX, PEERS, assert_same, every_method
+from own_problem import BOX, PEERS, assert_same, our_methods
 
 import conglo
 
@@ -52,7 +52,7 @@ def dask_client(**keywords):
     return stack, stack.enter_context(Client(cluster))
 
 
-@every_method
+@our_methods
 @pytest.mark.parametrize("ending", ["budget", "target", "exception", "forgiven"])
 def test_the_order_of_evaluation_changes_nothing(method, ending):
     posed = problem((lambda: 1 / 0) if ending in ("exception", "forgiven") else None)

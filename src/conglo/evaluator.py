@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 EQ_TOL = 1e-4
 _NO_EFFECT = nullcontext()
 # A small problem written in Python is solved before these could be compiled.
-_is_over, _snap_rows, _record_rows = map(
-    when_worth_it, (books.is_over, books.snap_rows, books.record_rows)
-)
+_is_over, _record_rows = when_worth_it(books.is_over), when_worth_it(books.record_rows)
 
 
 class Stop(BaseException):
@@ -190,7 +188,7 @@ class Evaluator:
         if _is_over(self.ledger.tally):
             raise Stop
         x = x[: self.budget - self.nfev]
-        _snap_rows(self.space.grid, x)
+        self.space.snap_rows(x)
         if self.supply is None:
             return self._book(x, self._problem.evaluate)
         with self.supply.batch(x, self.nfev + 1) as evaluate:

@@ -140,12 +140,6 @@ def evaluate_row(ledger: Ledger, x: Array, g: Array, h: Array) -> tuple[float, f
 
 
 @leaf
-def snap_rows(grid: Array, x: Array) -> None:
-    for i in range(len(x)):
-        snap_row(grid, x[i])
-
-
-@leaf
 def record_rows(ledger: Ledger, x: Array, f: Array, violation: Array, g: Array, h: Array) -> bool:
     """Book rows that were evaluated in Python, and tell whether the run is over."""
     for i in range(len(x)):

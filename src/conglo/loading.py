@@ -15,15 +15,25 @@ from conglo.messages import unknown
 _siblings: dict[str, Path] = {}  # The modules that loaded files imported from their own folders.
 
 
+def is_reference(name: str) -> bool:
+    """Whether it is meant as a place in a file, and not as a name of the library's."""
+    return ":" in name or name.endswith(".py")
+
+
+def split_reference(reference: str) -> tuple[str, str]:
+    file, _, name = reference.rpartition(":")
+    if not file.endswith(".py") or not name.isidentifier():
+        raise ValueError(f"expected path/to/file.py:name, not {reference!r}")
+    return file, name
+
+
 def load_object(reference: str) -> Any:
     """Run the file as a module, once for each content, and return its object of that name.
 
     The file may import its siblings. Their functions and its own are pickled by value, so they
     reach workers that cannot import them. Whatever goes wrong is a ValueError.
     """
-    file, _, name = reference.rpartition(":")
-    if not file.endswith(".py") or not name.isidentifier():
-        raise ValueError(f"expected path/to/file.py:name, not {reference!r}")
+    file, name = split_reference(reference)
     path = Path(file).expanduser().resolve()
     try:
         source = path.read_bytes()

@@ -76,6 +76,10 @@ class Space:
         _snap_row(self.grid, point)
         return point
 
+    def snap_rows(self, x: Array) -> None:
+        """Move each row, in place, to the nearest allowed point."""
+        _snap_rows(self.grid, x)
+
     def shift(self, x: Array, variable: int, levels: int) -> Array:
         """x with one discrete variable moved by a number of levels, or as far as it can go."""
         moved = x.copy()
@@ -127,7 +131,13 @@ def snap_row(grid: Array, x: Array) -> None:
             x[i] = values[k]
 
 
-_snap_row = when_worth_it(snap_row)
+@leaf
+def _snap_each(grid: Array, x: Array) -> None:
+    for i in range(len(x)):
+        snap_row(grid, x[i])
+
+
+_snap_row, _snap_rows = when_worth_it(snap_row), when_worth_it(_snap_each)
 
 
 def _read_bounds(bounds: Any) -> tuple[Array, Array]:

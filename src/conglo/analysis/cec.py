@@ -21,12 +21,18 @@ BANDS = {
     "violated-above-0.01": (0.01, 1),
     "violated-above-0.0001": (0.0001, 0.01),
 }
+PRINTED = 5e-5  # Results that agree to five digits, as published ones are given, are tied.
 # These take a matrix of ones and zeros: for each problem and run, whether it is feasible.
 OF_SUITE: dict[str, Statistic] = {
     "feasible-percent": lambda v: 100 * v.mean(axis=(-2, -1)),
     "problems-some-run-feasible": lambda v: v.max(axis=-1).sum(axis=-1),
     "problems-all-runs-feasible": lambda v: v.min(axis=-1).sum(axis=-1),
 }
+
+
+def mean_violation(runs: pd.DataFrame) -> pd.Series:
+    """Of each run on one problem, over its constraints."""
+    return runs.violation / (len(runs.g.iloc[0]) + len(runs.h.iloc[0]))
 
 
 def measure_against(cells: pd.DataFrame) -> Measure:
@@ -44,7 +50,7 @@ def measure_against(cells: pd.DataFrame) -> Measure:
             counts = ((BANDS[name][0] < breaches) & (breaches <= BANDS[name][1])).sum(axis=1)
             return bootstrap(counts.astype(float), OF_VALUES["median"])
         if name.endswith("-violation"):
-            means = ordered.violation.to_numpy() / breaches.shape[1]
+            means = mean_violation(ordered).to_numpy()
             return bootstrap(means, OF_VALUES[name.removesuffix("-violation")])
         found = estimate(name, runs, feasible_only=False)
         if found is None or name not in OF_VALUES:
@@ -61,3 +67,35 @@ def measure_suite(name: str, runs: pd.DataFrame) -> Estimate:
     """A summary of feasibility over all the problems in one dimension."""
     feasible = runs.pivot(index="formulation", columns="run", values="violation").to_numpy() == 0
     return replace(bootstrap(feasible.astype(float), OF_SUITE[name]), higher_is_better=True)
+
+
+def standing(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each problem, the statistics that the competition ranks by."""
+    rows = {}
+    for problem, own in runs.groupby("formulation", sort=False):
+        ordered = best_first(own)
+        violation = mean_violation(ordered)
+        rows[problem] = {
+            "feasible-percent": 100 * (violation == 0).mean(),
+            "mean-violation": violation.mean(),
+            "mean": ordered.fun.mean(),
+            "median-violation": violation.iloc[len(own) // 2],
+            "median": ordered.fun.iloc[len(own) // 2],
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("problem")
+
+
+def places(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """The rank of the first of two standings, by means and by median runs: 1 if ahead or tied."""
+
+    def place(criteria: list[str]) -> pd.Series:
+        behind, tied = pd.Series(False, one.index), pd.Series(True, one.index)
+        for name in criteria:
+            ours, theirs = one[name], other[name][one.index]
+            equal = (ours - theirs).abs() <= PRINTED * np.maximum(ours.abs(), theirs.abs())
+            behind |= tied & ~equal & ((ours < theirs) == (name == "feasible-percent"))
+            tied &= equal
+        return 1 + behind
+
+    by_means = place(["feasible-percent", "mean-violation", "mean"])
+    return pd.DataFrame({"means": by_means, "medians": place(["median-violation", "median"])})

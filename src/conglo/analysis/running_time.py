@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from conglo.jit import Array
+from conglo.values import Array
 
 RESAMPLES = 2000
 CELL = ["problem", "method"]

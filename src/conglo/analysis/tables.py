@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+FORMULA = r"^([=+\-@\t\r])"  # how text starts that a spreadsheet would run
 NUMBER = re.compile(r"[-+>]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|-?inf")
 LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -51,7 +52,7 @@ def to_csv(text: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def defuse(cell: object) -> object:
-        runs = isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r"))
+        runs = isinstance(cell, str) and re.match(FORMULA, cell)
         return f"'{cell}" if runs and not NUMBER.fullmatch(str(cell)) else cell
 
     return str(text.map(defuse).rename(columns=defuse).to_csv(index=False, lineterminator="\n"))

@@ -18,7 +18,7 @@ from scipy.optimize import OptimizeResult
 
 import conglo
 from conglo.cli.status import Status
-from conglo.loading import describe_failure, load_object
+from conglo.loading import describe_failure, is_reference, load_object
 from conglo.methods import METHODS
 
 KEYWORDS: tuple[str, ...] = ("x0", "maxfev", "target", "seed", "eq_tol", "ineq_tol", "progress")
@@ -49,21 +49,17 @@ def run(given: Namespace) -> Status:
 
 def _solve(given: Namespace) -> OptimizeResult:
     member = {key: value for key in ("dim", "number") if (value := getattr(given, key))}
-    if not _is_reference(given.problem):
+    if not is_reference(given.problem):
         problem = conglo.problems.load(given.problem, **member)
     elif member:
         raise ValueError("--dim and --number apply to benchmarks only")
     elif not isinstance(problem := load_object(given.problem), conglo.Problem):
         raise ValueError(f"{given.problem} is a {type(problem).__name__}, not a conglo.Problem")
-    method = load_object(given.method) if _is_reference(given.method) else given.method
+    method = load_object(given.method) if is_reference(given.method) else given.method
     if not (callable(method) or method is given.method):
         raise ValueError(f"{given.method} is a {type(method).__name__}, not a solver function")
     keywords = {key: value for key in KEYWORDS if (value := getattr(given, key)) is not None}
     return conglo.solve(problem, method, options=dict(given.option), **keywords)
-
-
-def _is_reference(name: str) -> bool:
-    return ":" in name or name.endswith(".py")
 
 
 def _explain(error: BaseException, given: Namespace) -> Status:

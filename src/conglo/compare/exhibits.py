@@ -16,7 +16,6 @@ from conglo.compare.comparison import Comparison
 
 SHOWN, PRINTED = 50, 200  # The most rows in a notebook, and in Markdown and LaTeX.
 DIGITS = {"mean rank": 4, "p": 3, "Holm": 3}
-FORMULA = r"^([=+\-@])"
 TABLES = {
     "summary": "The runs of each method on each problem.",
     "values": "The {statistic} of each method on each problem.",
@@ -71,8 +70,8 @@ def _csv(table: pd.DataFrame) -> bytes:
     """Every row and digit. There may be millions, so Arrow writes them."""
     table = _flat(table)
     for column in table.columns[[pd.api.types.is_string_dtype(table[c]) for c in table]]:
-        table[column] = table[column].str.replace(FORMULA, r"'\1", regex=True)
-    table.columns = table.columns.str.replace(FORMULA, r"'\1", regex=True)
+        table[column] = table[column].str.replace(tables.FORMULA, r"'\1", regex=True)
+    table.columns = table.columns.str.replace(tables.FORMULA, r"'\1", regex=True)
     buffer = io.BytesIO()
     pyarrow.csv.write_csv(pa.Table.from_pandas(table, preserve_index=False), buffer)
     content = buffer.getvalue()

@@ -8,7 +8,6 @@ names for other numbers.
 import hashlib
 import io
 import os
-import uuid
 import zipfile
 from http.client import HTTPException
 from pathlib import Path, PurePosixPath
@@ -16,6 +15,7 @@ from urllib.request import urlopen
 
 import numpy as np
 
+from conglo.atomic import replacing
 from conglo.jit import Array
 
 VARIABLE = "CONGLO_CEC2017_DATA"
@@ -107,24 +107,14 @@ def _download(cache: Path) -> None:
     if _sha256(content) != ARCHIVE_SHA256:
         raise DataError(f"the downloaded CEC 2017 archive has the wrong SHA-256. {_remedy()}")
     try:
-        cache.mkdir(parents=True, exist_ok=True)
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             for member in archive.namelist():
                 path = PurePosixPath(member)
                 if path.parent.name == "inputData" and path.name in SHA256:
-                    _write(cache / path.name, archive.read(member))
+                    with replacing(cache / path.name) as file:
+                        file.write(archive.read(member))
     except OSError as error:
         raise DataError(f"could not store the CEC 2017 data ({error}). {_remedy()}") from error
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Write atomically. Processes that race write the same bytes, so they need no lock."""
-    partial = path.with_name(f"{uuid.uuid4().hex}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _sha256(content: bytes) -> str:

@@ -116,6 +116,8 @@ class Experiment(Protocol):
                 {key for layer in layers for key in layer.model_fields_set} & TERMS
             ):
                 raise ValueError(f"{changed[0]} is borrowed: changing it would skew the comparison")
+            if "smoke" in self.model_fields_set:
+                raise ValueError("smoke is borrowed: at smoke scale the lender's size holds")
         elif not (self.problems and self.methods):
             raise ValueError("give at least one of each of problems and methods, or borrow them")
         return self

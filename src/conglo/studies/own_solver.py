@@ -4,14 +4,14 @@ import ast
 import hashlib
 from pathlib import Path
 
+from conglo.loading import is_reference, split_reference
+
 
 def solver_hash(solver: str, root: Path) -> str:
     """Nothing for a method of the library. Line ends do not count, since git may convert them."""
-    if ":" not in solver and not solver.endswith(".py"):
+    if not is_reference(solver):
         return ""
-    file, _, name = solver.rpartition(":")
-    if not (file.endswith(".py") and name.isidentifier()):
-        raise ValueError(f"expected a solver as path/to/file.py:name, not {solver!r}")
+    file, _ = split_reference(solver)
     files, sources = [(root / Path(file).expanduser()).resolve()], []
     try:
         for path in files:  # It grows by the siblings that each imports.

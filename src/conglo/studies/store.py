@@ -1,7 +1,6 @@
 """Run files: one Parquet file per shard, which describes itself."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -12,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from conglo.atomic import replacing
 from conglo.studies import StudyError
 from conglo.studies.plan import Shard
 from conglo.studies.workspace import Workspace
@@ -34,7 +34,6 @@ COLUMNS = {
 
 
 def write_shard(path: Path, shard: Shard, rows: list[dict[str, Any]], arithmetic: str) -> None:
-    """Write it whole or not at all."""
     header = {
         "format_version": FORMAT_VERSION,
         "settings": shard.settings(),
@@ -44,16 +43,8 @@ def write_shard(path: Path, shard: Shard, rows: list[dict[str, Any]], arithmetic
     per_rule = {f"nfev_{rule}": _INTEGER for case in shard.cases for rule in case.near or []}
     table = pa.Table.from_pylist(rows, pa.schema(COLUMNS | per_rule))
     table = table.replace_schema_metadata({"conglo": json.dumps(header)})
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            pq.write_table(table, file, compression="zstd", write_page_checksum=True)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(path) as file:
+        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
 
 
 def read_header(path: Path) -> dict[str, Any]:

@@ -106,12 +106,9 @@ class Workspace:
 
     def shards(self, name: str, *experiments: str) -> dict[Path, Shard]:
         """The run files that those experiments compute, or the whole study."""
-        study, read = self.study(name), cache(self._known_study)
+        wanted = self._experiments(name, experiments)
         with self._blaming(name):
-            if strange := [key for key in experiments if key not in study.experiments]:
-                raise ValueError(unknown("experiment", strange[0], study.experiments))
-            shards = plan(name, read, self.root, self.is_smoke)
-        wanted = experiments or study.experiments
+            shards = plan(name, cache(self._known_study), self.root, self.is_smoke)
         return {self.shard_file(name, s.name): s for s in shards if s.experiment in wanted}
 
     def sources(self, name: str, *experiments: str) -> list[Source]:
@@ -132,12 +129,15 @@ class Workspace:
                 refuse_repeats(f"experiments.{key}", [str(c) for s in found for c in s.cases])
             return found
 
-        keys = self.study(name).experiments
         shards(name)  # This refuses a circle of borrowing, before it is followed.
-        if strange := [key for key in experiments if key not in keys]:
+        return [source for key in self._experiments(name, experiments) for source in of(name, key)]
+
+    def _experiments(self, name: str, wanted: tuple[str, ...]) -> list[str]:
+        """In the study's order; all of them if none is wanted."""
+        keys = self.study(name).experiments
+        if strange := [key for key in wanted if key not in keys]:
             raise StudyError(f"{self.study_file(name)}: {unknown('experiment', strange[0], keys)}")
-        wanted = [key for key in keys if key in (experiments or keys)]
-        return [source for key in wanted for source in of(name, key)]
+        return [key for key in keys if key in (wanted or keys)]
 
     def _known_study(self, name: str) -> Study:
         if not self.study_file(name).exists():

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from conglo.atomic import replacing
 from conglo.studies import StudyError
 from conglo.studies.workspace import Workspace
 
@@ -59,10 +60,8 @@ def summary(workspace: Workspace) -> None:
 
 
 def _write_receipt(path: Path, receipt: dict[str, Any]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_text(json.dumps(receipt))
-    partial.replace(path)
+    with replacing(path) as file:
+        file.write(json.dumps(receipt).encode())
 
 
 def main() -> None:

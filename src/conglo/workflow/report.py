@@ -143,7 +143,7 @@ class Report:
         say("\n".join(lines))
 
     def claim(self, claim: str, holds: Any, evidence: str) -> None:
-        """State one of the paper's claims and whether the data bear it out, for the summary."""
+        """State a claim, a paper's or ours, and whether the data bear it out, for the summary."""
         self._record("claims", {"claim": claim, "holds": bool(holds), "evidence": evidence})
         claim, evidence = map(tables.escape_markdown, (claim, evidence))
         say(f"> **{'Holds' if holds else 'Does not hold'}:** {claim}\n>\n> {evidence}")

@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conglo.evaluator import Evaluator
-from conglo.jit import Array, when_worth_it
-from conglo.ledger import snap_rows
+from conglo.jit import Array
 
 # A lower bound this far below the upper one stands for zero, and says nothing of the scale.
 RATIO_OF_ZERO = 1e5
 MOST_STRETCH = 1e3
 REMEMBERED = 20_000  # points of a wholly discrete problem
-
-_snap_rows = when_worth_it(snap_rows)
 
 
 class Trial(NamedTuple):
@@ -141,7 +138,7 @@ class Cube:
 
     def _allowed(self, x: Array) -> Array:
         rows = np.array(x, order="C", ndmin=2)
-        _snap_rows(self._space.grid, rows)
+        self._space.snap_rows(rows)
         return rows.reshape(x.shape)
 
     def evaluate(self, u: Array) -> Trials:

@@ -7,7 +7,6 @@ import numpy as np
 
 from conglo.evaluator import Evaluator
 from conglo.jit import Array
-from conglo.ledger import snap_rows
 from conglo.points import Point
 from conglo.solvers.sobol import SobolStream
 
@@ -25,7 +24,7 @@ class Cache:
 
     def evaluate(self, rows: Array) -> list[Point]:
         x = np.array(rows, dtype=float, order="C")
-        snap_rows(self.space.grid, x)
+        self.space.snap_rows(x)
         keys = [row.tobytes() for row in x]
         if new := {key: i for i, key in enumerate(keys) if key not in self._known}:
             found = self.evaluator.evaluate(x[list(new.values())])

@@ -9,7 +9,7 @@ import numpy as np
 
 from conglo.jit import Array, kernel
 from conglo.sequential import probe
-from conglo.solvers.em_field import (
+from conglo.solvers.em.field import (
     advance,
     clip,
     fitness,

@@ -14,8 +14,8 @@ from conglo.evaluator import Evaluator
 from conglo.jit import Array
 from conglo.methods import require
 from conglo.sequential import drive
-from conglo.solvers import em_field as field
-from conglo.solvers.em_search import Frame, coordinate_search, descent_search
+from conglo.solvers.em import field
+from conglo.solvers.em.search import Frame, coordinate_search, descent_search
 from conglo.solvers.population import Population
 
 

@@ -152,13 +152,14 @@ experiments:
       [c01, c02, c03, c04, c05, c06, c07, c08, c09, c10, c11, c12, c13, c14, c15, c16, c17, c18,
        c19, c20, c21, c22, c23, c24, c25, c26, c27, c28]
 
-  # Problems that auto was tuned on, with each of its parts taken away in turn.
+  # Problems that auto was tuned on, with each of its parts taken away in turn. Costs have long
+  # tails, so it takes many runs to see a small part's worth; only the slowest problems get fewer.
   ablation:
-    runs: 15
+    runs: 100
     budget: 30000
     gap: 1e-4
     gradient: false
-    parts: 2
+    parts: 4
     smoke: {problems: 2, budget: 100}
     methods:
       - auto
@@ -180,7 +181,7 @@ experiments:
       - pressure-vessel
       - {name: gear-train, target: 1e-10}
       - {name: clutch-brake-citgo, gap: 1e-5}
-      - truss-72
+      - {name: truss-72, runs: 15}
       - g01
       - g04
       - g07
@@ -192,8 +193,8 @@ experiments:
       - g19
       - hartman-6
       - kowalik
-      - ackley
-      - rastrigin
+      - {name: ackley, runs: 15}
+      - {name: rastrigin, runs: 15}
       - {name: truss-10, gap: 5.1e-1}
       - {name: transformer, gap: 1.4e-2}
       - {name: piston-lever, gap: 8.4e-4}

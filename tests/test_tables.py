@@ -17,6 +17,12 @@ def test_cells_become_text():
     ]
 
 
+def test_a_share_is_never_rounded_to_all_or_none():
+    shares = [0, 1e-5, 0.003, 0.456, 724 / 725, 0.99999, 1, 1 - 1e-16]
+    expected = ["0%", "0.1%", "0.3%", "46%", "99.9%", "99.9%", "100%", "100%"]
+    assert list(map(tables.percent, shares)) == expected
+
+
 def test_a_spreadsheet_runs_no_text_and_keeps_negative_numbers():
     rows = list(csv.reader(io.StringIO(tables.to_csv(TEXT))))
     assert rows == [["'@name", "f"], ["'" + AWKWARD, "-0.333"], ["'-x", ""]]

@@ -13,6 +13,7 @@ from conglo.analysis.running_time import (
     expected_running_times,
     level,
 )
+from conglo.analysis.tables import percent
 from conglo.messages import unknown
 
 
@@ -132,4 +133,4 @@ def _leader(shares: pd.DataFrame) -> str:
     if not known.iloc[-1].any():
         return "none"
     best = max(known, key=lambda method: (known[method].iloc[-1], known[method].sum()))
-    return f"{best} ({known[best].iloc[-1]:.0%})"
+    return f"{best} ({percent(known[best].iloc[-1])})"

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib import ticker
 
 from conglo.analysis import plots
+from conglo.analysis.tables import percent
 
 Styles = dict[str, dict[str, Any]]
 
@@ -25,7 +26,7 @@ def profiles(axes: Any, shares: pd.DataFrame, style: Styles, title: str, across:
     """A curve per column, which ends in a dot if it is cut short. The legend is in their order."""
     ends = shares.ffill().iloc[-1]
     for method in sorted(shares, key=lambda name: (-ends[name], -shares[name].sum())):
-        curve, label = shares[method].dropna(), f"{method}  {ends[method]:.0%}"
+        curve, label = shares[method].dropna(), f"{method}  {percent(ends[method])}"
         if 0 < len(curve) < len(shares):
             axes.plot(curve.index[-1], curve.iloc[-1], "o", color=style[method]["color"], ms=5)
             label += f" at {curve.index[-1]:,.0f}"

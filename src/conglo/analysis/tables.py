@@ -48,6 +48,13 @@ def _cell(value: object, digits: int) -> str:
     return str(value)
 
 
+def percent(share: float) -> str:
+    """In whole numbers, but 100% is kept for all and 0% for none."""
+    if 0 < share <= 0.005 or 0.995 <= share < 1 - 1e-12:  # Shares of one may add up to less.
+        return f"{min(max(share, 0.001), 0.999):.1%}"
+    return f"{share:.0%}"
+
+
 def to_csv(text: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 

@@ -121,12 +121,14 @@ def _sample(stored: list[Stored]) -> list[tuple[Stored, pd.Series]]:
             by_length = entry.runs.sort_values("nfev", kind="stable")
             typical[key] = entry, by_length.iloc[len(by_length) // 2]
     sample, seen, spent = [], set(), 0
-    seconds: dict[Any, float] = defaultdict(float)
+    seconds: dict[str, float] = defaultdict(float)
     for (kind, *_), (entry, row) in sorted(typical.items(), key=lambda item: item[1][1]["nfev"]):
         if kind in seen:
             # The least rate is free of the time that the first run spent on compiling.
-            seconds[kind] += row["nfev"] * (entry.runs["seconds"] / entry.runs["nfev"]).min()
-            if seconds[kind] > REPLAY_SECONDS:
+            seconds[entry.case.method] += (
+                row["nfev"] * (entry.runs["seconds"] / entry.runs["nfev"]).min()
+            )
+            if seconds[entry.case.method] > REPLAY_SECONDS:
                 continue
             spent += row["nfev"]
         if kind not in seen or spent <= REPLAY_EVALUATIONS:
@@ -143,6 +145,8 @@ def _replay(stored: Stored, row: pd.Series) -> bool:
     differing = [name for name in again if name != "seconds" and not _equal(again[name], row[name])]
     same = exact = not differing
     if not exact and read_header(path)["arithmetic"] != arithmetic():
+        if not case.trace:
+            return False
         whole = compute_run(replace(case, trace=int(row["budget"])), problem, run)
         ours = dict(zip(whole["trace_nfev"], whole["trace_fun"], strict=True))
         # After a point and its differences, one ill-conditioned step can end anywhere.

@@ -170,7 +170,6 @@ experiments:
       - {name: auto, variant: cuts, options: {without: [cuts]}}
       - {name: auto, variant: neighbours, options: {without: [neighbours]}}
       - {name: auto, variant: focus, options: {without: [focus]}}
-      - {name: auto, variant: restarts, options: {without: [restarts]}}
       - {name: auto, variant: kicks, options: {without: [kicks]}}
       - {name: auto, variant: lattice, options: {without: [lattice]}}
       - {name: auto, variant: evolution, options: {without: [evolution]}}

@@ -1,6 +1,5 @@
 """Which strategy spends the next evaluations, and when to stop."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -25,8 +24,7 @@ class Schedule:
         self._refiner = Refiner(cube, rng, settings)
         self._survey = Survey(cube, rng, settings.uses("focus"))
         self._evolution = Evolution(cube, rng)
-        self._turns: Counter[str] = Counter()
-        self._finds: Counter[str] = Counter()
+        self._kicks = self._kick_finds = 0
         self._spent: dict[str, int] = cube.evaluator.details.setdefault("evaluations", {})
         self._last_gain = 0
         self._level: Trial | None = None
@@ -36,7 +34,6 @@ class Schedule:
         strategies: dict[str, Callable[[], None]] = {
             "lattice": lambda: lattice.search_lattice(cube, self._rng),
             "polish": lambda: self._refine(cube.incumbent(), 0.05),
-            "restarts": lambda: self._refine(self._survey.draw(2), 0.5),
             "kicks": self._kick,
             "survey": self._explore,
             "evolution": self._evolve,
@@ -53,32 +50,24 @@ class Schedule:
             clocks[name] += cost / shares[name]
 
     def _take_turn(self, name: str, strategy: Callable[[], None]) -> int:
-        refiner, before = self._refiner, self._evaluator.nfev
-        self._turns[name] += 1
-        self._finds[name] -= refiner.minima + refiner.records
+        before = self._evaluator.nfev
         try:
             strategy()
         finally:  # The evaluator ends a run by raising.
             self._spent[name] = self._spent.get(name, 0) + self._evaluator.nfev - before
-        self._finds[name] += refiner.minima + refiner.records
         return self._evaluator.nfev - before
 
     def _shares(self) -> dict[str, float]:
-        """Starts get more while they end in new minima, and evolution the more minima there are."""
+        """Kicks get more while they end in new minima, and evolution the more minima there are."""
         cube, refiner, age = self._cube, self._refiner, self._evaluator.nfev / LONG_RUN
-
-        def novelty(name: str) -> float:
-            return ((self._finds[name] + 1) / (self._turns[name] + 1.5)) ** 2
-
         shares = {}
         if refiner.rival:
             if cube.lattice_size and cube.size <= lattice.MOST_VARIABLES:
                 shares["lattice"] = 3 / (1 + 30 * age + len(cube.known) / 300)
             if _is_progress(cube.incumbent(), refiner.rival.end):
                 shares["polish"] = 1.0
-            shares["restarts"] = 0.5 * novelty("restarts")
             if cube.size > 2:
-                shares["kicks"] = 1.2 * novelty("kicks")
+                shares["kicks"] = 1.2 * ((self._kick_finds + 1) / (self._kicks + 1.5)) ** 2
         all_new = refiner.minima / max(refiner.searches, 1)
         ruggedness = (refiner.minima / RUGGED) ** 2 * all_new**4
         doubt = 1 if refiner.is_in_doubt else 0.01
@@ -102,10 +91,13 @@ class Schedule:
 
     def _kick(self) -> None:
         """Throw a few variables of the best point far off, and search from there."""
-        rng, u = self._rng, self._cube.incumbent().u
+        rng, refiner, u = self._rng, self._refiner, self._cube.incumbent().u
         thrown = rng.choice(len(u), min(len(u), rng.geometric(0.6)), replace=False)
         u[thrown] = (u[thrown] + rng.uniform(0.2, 0.8, len(thrown))) % 1
+        known = refiner.minima + refiner.records
         self._refine(self._cube.evaluate_one(u), 0.3, hold_integers=True)
+        self._kicks += 1
+        self._kick_finds += refiner.minima + refiner.records - known
 
     def _evolve(self) -> None:
         generations = 1 + min(self._evaluator.nfev // 3000, 20)  # Longer turns cost less time.

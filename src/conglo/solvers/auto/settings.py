@@ -11,7 +11,6 @@ Part = Literal[
     "cuts",
     "neighbours",
     "focus",
-    "restarts",
     "kicks",
     "lattice",
     "evolution",

@@ -38,7 +38,7 @@ class Survey:
         self._add(trials, is_open=False, even=0)
 
     def draw(self, count: int) -> Trial:
-        """The best of a few more points, as a start whatever its neighbours."""
+        """The best of a few points, as a start whatever its neighbours."""
         trials = self._cube.evaluate(self._sobol.take(count))
         self._add(trials, is_open=False, even=count)
         return trials.best()

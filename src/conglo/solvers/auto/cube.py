@@ -71,6 +71,8 @@ class Cube:
         self.stretched = np.flatnonzero(logarithms & (ratio > 1.01) & (ratio <= RATIO_OF_ZERO))
         self._span = np.log(np.minimum(ratio[self.stretched], MOST_STRETCH))
         self._growth = np.expm1(self._span)
+        # Often all are stretched, and a slice is several times quicker than a list of them.
+        self._logs = slice(None) if len(self.stretched) == self.size else self.stretched
         # A shorter step than this would drown in rounding, in a narrow range far from zero.
         self.finest = 1e-11 * np.maximum(-self._lower, self._upper) / self._width
         self.lattice_size = 0 if len(self.reals) else math.prod(self.levels.tolist())
@@ -83,9 +85,7 @@ class Cube:
         share = np.minimum(np.maximum(u, 0), 1)
         top = share == 1
         if len(self.stretched):
-            share[..., self.stretched] = (
-                np.expm1(share[..., self.stretched] * self._span) / self._growth
-            )
+            share[..., self._logs] = np.expm1(share[..., self._logs] * self._span) / self._growth
         x = np.where(top, self._upper, self._lower + self._width * share)
         for j, ranks, values in self._by_rank:
             x[..., j] = np.interp(u[..., j], ranks, values)
@@ -98,7 +98,7 @@ class Cube:
     def to_u(self, x: Array) -> Array:
         u = (x.take(self._free, -1) - self._lower) / self._width
         if len(self.stretched):
-            u[..., self.stretched] = np.log1p(u[..., self.stretched] * self._growth) / self._span
+            u[..., self._logs] = np.log1p(u[..., self._logs] * self._growth) / self._span
         for j, ranks, values in self._by_rank:
             u[..., j] = np.interp(x[..., self._free[j]], values, ranks)
         return u

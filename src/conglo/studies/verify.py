@@ -21,7 +21,7 @@ from conglo.studies.store import read_header, read_shard
 
 # Evaluations to spend on replays, beyond the one that every method and variant gets.
 REPLAY_EVALUATIONS = 300_000
-REPLAY_SECONDS = 0.5  # of those for any one method, by the stored times
+REPLAY_SECONDS = 0.2  # of those for any one method, by the stored times
 # With other arithmetic only the start of a run repeats: before any rounding has been amplified.
 PORTABLE_EVALUATIONS = 10
 

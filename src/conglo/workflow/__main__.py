@@ -1,6 +1,7 @@
 """The jobs that the Snakefile starts."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -65,6 +66,7 @@ def _write_receipt(path: Path, receipt: dict[str, Any]) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # Imports and compilation make many objects that stay.
     jobs: dict[str, Any] = {job.__name__: job for job in (run, verify, notebook, summary)}
     parser = argparse.ArgumentParser(description=__doc__)
     for key in ("--raw", "--out", "--scale"):
@@ -79,6 +81,7 @@ def main() -> None:
     except KeyboardInterrupt:
         print(f"{' '.join([given.job, *given.names])}: interrupted", file=sys.stderr)
         sys.exit(130)
+    gc.freeze()  # Nor need they be swept at exit.
 
 
 if __name__ == "__main__":

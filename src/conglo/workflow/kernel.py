@@ -15,6 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from conglo.studies import StudyError
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+FEWER_SWEEPS = "import gc; gc.set_threshold(100_000)"  # Imports make many objects, and no garbage.
 
 
 def execute(
@@ -37,7 +38,7 @@ def execute(
                 progress_bar=False,
                 kernel_manager_class=_kernel_manager(scratch, env=environment, cwd=str(folder)),
                 shutdown_kernel="immediate",
-                extra_arguments=["--log-level=ERROR"],
+                extra_arguments=["--log-level=ERROR", f"--IPKernelApp.exec_lines={FEWER_SWEEPS}"],
             )
         except papermill.PapermillExecutionError as error:
             raise StudyError(f"{source} failed while making {executed}:\n{error}") from None

@@ -45,7 +45,8 @@ def profiles(axes: Any, shares: pd.DataFrame, style: Styles, title: str, across:
 
 def zone(axes: Any, edges: pd.DataFrame, label: str, style: int) -> None:
     """An operational zone, as shares: the band between its edges, and its mean."""
-    colour, dashes = plots.PALETTE[style % len(plots.PALETTE)], plots.DASHES[style % 6]
+    colour = plots.PALETTE[style % len(plots.PALETTE)]
+    dashes = plots.DASHES[style % len(plots.DASHES)]
     axes.fill_between(
         edges.index, edges.lower, edges.upper, step="post", color=colour, alpha=0.25, lw=0
     )

@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from conglo.analysis.tables import FORMULA
 from conglo.compare.sheet import Sheet
 
 TEXT = "string[pyarrow]"
@@ -26,7 +27,8 @@ def name(cell: object) -> str:
             return str(int(cell))  # A spreadsheet holds problem 1 as 1.0.
         return "" if pd.isna(cell) else str(cell)
     text = " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", cell)).split())
-    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text  # a defused formula
+    is_defused = text.startswith("'") and re.match(FORMULA, text[1:])
+    return text[1:] if is_defused else text
 
 
 def names(column: pd.Series) -> pd.Series:

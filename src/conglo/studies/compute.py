@@ -12,7 +12,7 @@ from tqdm import tqdm
 from conglo import problems
 from conglo.driver import run
 from conglo.evaluator import Evaluator
-from conglo.loading import describe_failure, load_object
+from conglo.loading import describe_failure, load_object, split_reference
 from conglo.methods import Method, configure, is_installed
 from conglo.problem import CompiledProblem
 from conglo.problems.gkls import CLASSES
@@ -66,7 +66,7 @@ def compute_run(case: Case, problem: CompiledProblem, index: int) -> Row:
     except Exception as error:
         if not case.solver_hash:
             raise
-        cause = describe_failure(error, case.solver.rpartition(":")[0])
+        cause = describe_failure(error, split_reference(case.solver)[0])
         raise ValueError(f"{case}, seed {seed}: {cause}") from error
     seconds = time.process_time() - started
     trace = thin(result.trace, case.trace)

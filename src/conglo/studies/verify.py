@@ -125,9 +125,8 @@ def _sample(stored: list[Stored]) -> list[tuple[Stored, pd.Series]]:
     for (kind, *_), (entry, row) in sorted(typical.items(), key=lambda item: item[1][1]["nfev"]):
         if kind in seen:
             # The least rate is free of the time that the first run spent on compiling.
-            seconds[entry.case.method] += (
-                row["nfev"] * (entry.runs["seconds"] / entry.runs["nfev"]).min()
-            )
+            rate = (entry.runs["seconds"] / entry.runs["nfev"]).min()
+            seconds[entry.case.method] += rate * row["nfev"]
             if seconds[entry.case.method] > REPLAY_SECONDS:
                 continue
             spent += row["nfev"]

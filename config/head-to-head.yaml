@@ -241,7 +241,7 @@ experiments:
   ablation-bounds:
     simplex_gradients: 100
     smoke: {problems: 2, budget: 40}
-    problems: [cutest-wide-tuning]
+    problems: [cutest-wide-tuning, cutest-infinite-tuning]
     methods:
       - auto
       - {name: auto, variant: scales, options: {without: [scales]}}
@@ -263,12 +263,23 @@ experiments:
       - {name: process-selection, gap: 7.7e-4}
       - {name: gear-train, target: 1e-10}
       - {name: clutch-brake-citgo, gap: 1e-5}
-      - {name: truss-72, runs: 6}
-      - {name: new-york-tunnels, runs: 6}
+      - truss-72
+      - new-york-tunnels
+
+  # The discus and the sharp ridge, both rotated.
+  ablation-valleys:
+    dimensions: [5, 10]
+    instances: [3, 4, 5, 6, 7, 8, 9, 10]
+    budget_per_variable: 300
+    smoke: {problems: 2, budget: 40}
+    problems: [bbob-mixint-f11, bbob-mixint-f13]
+    methods:
+      - auto
+      - {name: auto, variant: valleys, options: {without: [valleys]}}
 
   ablation-global:
     <<: *ablation
-    runs: 10
+    runs: 20
     budget: 3000
     methods:
       - auto
@@ -284,7 +295,7 @@ experiments:
   # Rastrigin's function, also with integers or constraints, the step ellipsoid and Schaffer's function.
   ablation-rugged:
     dimensions: [5]
-    instances: [3, 4, 5, 6, 7]
+    instances: [3, 4, 5, 6, 7, 8, 9, 10, 51, 52, 53, 54, 55, 56, 57, 58]
     budget_per_variable: 1000
     smoke: {problems: 2, budget: 40}
     problems: [bbob-f3, bbob-mixint-f3, bbob-constrained-f51, bbob-f7, bbob-f17]
@@ -292,6 +303,7 @@ experiments:
       - auto
       - {name: auto, variant: coordinates, options: {without: [coordinates]}}
       - {name: auto, variant: cma, options: {without: [cma]}}
+      - {name: auto, variant: forecast, options: {without: [forecast]}}
       - {name: auto, variant: trend, options: {without: [trend]}}
 
   ablation-long:

@@ -73,6 +73,14 @@ def rough_funnel(x):
     return np.sqrt(z) @ (2 + np.sin(50 * z**0.2))
 
 
+def narrow_valley(x):
+    return np.logspace(0, 4, len(x)) @ (rotation(len(x)) @ (x - np.arange(len(x)) % 4)) ** 2
+
+
+def terraces(x):
+    return np.logspace(0, 3, len(x)) @ np.round(10 * turned(x)) ** 2
+
+
 BOX = [(-5, 5)]
 # The problem and its target, the budget, and parts that could stand in and are taken away too.
 CASES = {
@@ -83,6 +91,7 @@ CASES = {
     "noise": (lambda: (free(printed_bowl, BOX * 6), 1.001), 120),
     "cuts": (lambda: within("shor", 1e-4), 900),
     "neighbours": (lambda: within("process-selection", 7.7e-4), 60),
+    "valleys": (lambda: (free(narrow_valley, BOX * 12, integrality=np.arange(12) > 1), 1e-6), 600),
     "sizing": (main_within_a_hundredth, 1500),
     "kicks": (
         lambda: (conglo.Problem(fixed_charges, [(0, 10)] * 10), cheapest_plants() + 1e-3),
@@ -91,6 +100,7 @@ CASES = {
     ),
     "coordinates": (lambda: (free(lopsided_ripples, BOX * 8), 1e-4), 8000),
     "cma": (lambda: (free(rough_funnel, BOX * 6), 1.5), 4000, "trend", "coordinates"),
+    "forecast": (lambda: (free(terraces, BOX * 8), 0), 2200, "trend", "noise"),
     "trend": (lambda: (free(lambda x: rastrigin(turned(x)), [(-6, 6)] * 8), 1e-4), 5000),
     "lattice": (lambda: (load("gear-train"), 1e-10), 400),
     "evolution": (

@@ -101,3 +101,16 @@ def test_an_equality_is_met_in_any_units(metre, seed):
     assert result.success
     assert holds.fun(result.x) == pytest.approx(volume, rel=1e-10, abs=0)
     assert result.x == pytest.approx([radius, 2 * radius], rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_tiny_variable_beside_ordinary_ones_is_found_within_a_budget(seed):
+    rng = np.random.default_rng([1, seed])
+    size, others = 10 ** rng.uniform(-10, -4), rng.uniform(1.1, 1.9, rng.integers(1, 4))
+
+    def misfit(x):
+        return np.log1p((x[0] / size - x[1]) ** 2) + np.sum((x[1:] - others) ** 2)
+
+    bounds = [(-(seed % 2), 1)] + [(1, 2)] * len(others)
+    result = conglo.minimize(misfit, bounds, target=1e-8, maxfev=1500, seed=seed)
+    assert result.x == pytest.approx([size * others[0], *others], rel=1e-3, abs=0)

@@ -8,8 +8,8 @@ unless repeated draws show it to be worse. The answer's value is the mean of tho
 import numpy as np
 
 from conglo.core.jit import Array
-from conglo.solvers.auto.frame import Frame, wide_unit
-from conglo.solvers.auto.local.corrections import land
+from conglo.solvers.auto.frame import wide_frame
+from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
 from conglo.solvers.auto.local.regression import FittedModel
 from conglo.solvers.auto.quadratics import fit_quadratics, terms
 from conglo.solvers.auto.run import Run
@@ -22,7 +22,6 @@ MOST_FITTED = 3000  # points
 RESIZE = 1.6  # of the radius, after a poor fit or in a flat region
 TRUST = 1.5  # standard errors by which the fit's minimum may be behind, and still take over
 NO_LUCK = 8  # standard deviations
-LANDING_STEPS = 5
 
 
 class Mean:
@@ -86,28 +85,27 @@ class Averaging:
         run.evaluator.details["draws"] = len(answer.draws)
         run.evaluator.details["standard_error"] = float(answer.errors[0])
 
-    def _consider(self, x: Array, draws: int, lead: float) -> Search[bool]:
+    def _consider(self, x: Array, draws: int, lead: float) -> Search[None]:
         """x takes over if it is ahead by `lead` standard errors, which may be negative."""
         new, old = Mean(x), self._answer
         yield from new.draw(draws)
         if not len(new.draws):
-            return False
+            return
         if old is not None:
             one, other = self._as_trial(new), self._as_trial(old)
             handicap = lead * np.hypot(new.errors[0], old.errors[0])
             if (one.violation, one.f + handicap) >= other.rank:
-                return False
+                return
         self._answer = new
-        return True
 
     def _refine(self, answer: Mean, radius: float, draws: int) -> Search[float]:
         """One round of sampling, fitting and moving. Returns the next radius."""
         run, variables, n = self._run, self._run.variables, self._run.variables.size
-        frame, centre = Frame(variables, wide_unit(variables, answer.x)), self._as_trial(answer)
+        frame, centre = wide_frame(variables, answer.x), self._as_trial(answer)
         half = np.maximum(radius, np.abs(frame.offset(variables.shifted(centre.x, 1), centre.x)))
         half = np.maximum(half, np.abs(frame.offset(variables.shifted(centre.x, -1), centre.x)))
         diagonal = n > MOST_CORRELATED
-        count = (2 * n + 1 if diagonal else terms(n)) + 4 * draws
+        count = terms(n, diagonal) + 4 * draws
         d = half * run.rng.uniform(-1, 1, (count, n)) * ~variables.unordered
         yield Again(frame.move(centre.x, d))
         known = run.archive.recent(MOST_FITTED)

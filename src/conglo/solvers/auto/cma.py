@@ -1,29 +1,50 @@
-"""The search at middle scales: CMA-ES from the library `cmaes`, started at the best point.
+"""The search at middle scales: CMA-ES, started at the best point.
 
 Hansen, "The CMA Evolution Strategy: A Tutorial" (2016). Wide runs with a growing population take
-turns with narrow ones, as in his BIPOP-CMA-ES (2009). Discrete variables keep a least spread, after
-Hamano and others, "CMA-ES with Margin" (2022).
+turns with narrow ones, as in his BIPOP-CMA-ES (2009).
 """
 
 import numpy as np
 
-from conglo.core.jit import Array, Mask
-from conglo.solvers.auto.frame import Frame, wide_unit
+from conglo.core.jit import Array
+from conglo.solvers.auto import forecast
+from conglo.solvers.auto.distribution import Distribution
+from conglo.solvers.auto.frame import Frame, wide_frame
 from conglo.solvers.auto.local.search import POLISH_RADIUS, local_search
 from conglo.solvers.auto.run import Run
-from conglo.solvers.auto.trials import Search, Trial, Trials
+from conglo.solvers.auto.trials import Limits, Search, Trial
 
 WIDE, NARROW = 0.2, (0.01, 0.1)  # first step sizes, in the units of the region
 FIRST_POPULATION, GROWTH, LARGEST = 1.5, 2, 16  # in default populations
-MOST_CORRELATED = 100  # variables; with more, only the variances are learnt
 HOPE = 30  # A run ends when the best point is this many spreads of its values ahead.
-MARGIN = 0.2  # in levels: the least spread of a discrete variable, so that it never freezes
 SETTLED = 0.02  # a spread, in units, within which a run stays in one basin
 ADAPTATION = 1.15  # of a constraint's weight in a generation
 RELAXATION, WEIGHTS = 0.97, (0.3, 1e3)  # of a weight whose constraint holds; its limits
 OUTSIDE = 0.3  # in spreads of a constraint: the excess of the mean at which its weight rises
 COLLAPSED, DIVERGED = 1e-10, 1e6  # in units
+FLAT = 0.1  # a spread of the values, in the least gains that count
 IDLE, IDLE_PER_VARIABLE = 20, 100  # without a better median: generations, and further evaluations
+
+
+class Penalty:
+    """f plus each excess, weighted so that the population's mean stays on the constraint."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._weights = limits, np.ones(len(limits.low))
+
+    def adapt(self, outputs: Array) -> None:
+        constraints = outputs[:, 1:]
+        is_outside = self._limits.excess(constraints.mean(0)) > OUTSIDE * constraints.std(0)
+        factors = np.where(is_outside, ADAPTATION, RELAXATION)
+        self._weights = np.clip(self._weights * factors, *WEIGHTS)
+
+    def values(self, outputs: Array) -> Array:
+        values = outputs[:, 0] - outputs[:, 0].min()
+        if len(self._weights):
+            spreads = outputs.std(axis=0)
+            exchange = (spreads[0] or 1) / (spreads[1:] + 1e-300)
+            values += self._limits.excess(outputs[:, 1:]) @ (self._weights * exchange)
+        return np.where(np.isnan(values), np.inf, values)
 
 
 class CovarianceAdaptation:
@@ -35,67 +56,50 @@ class CovarianceAdaptation:
         default, multiple = 4 + int(3 * np.log(n)), FIRST_POPULATION
         while True:
             centre, sigma, size = run.archive.best, WIDE, default
-            frame = Frame(run.variables, wide_unit(run.variables, centre.x))
+            frame = wide_frame(run.variables, centre.x)
             if self.finished % 2:
                 sigma = float(np.exp(run.rng.uniform(*np.log(NARROW))))
             else:
                 size, multiple = int(multiple * default), min(GROWTH * multiple, LARGEST)
-            end = yield from self._evolve(frame, centre.x, sigma, size)
+            end = yield from self._evolve(frame, centre, sigma, size)
             self.finished += 1
             if end is not None:
                 yield from local_search(run, end, frame, POLISH_RADIUS)
 
-    def _evolve(self, frame: Frame, x: Array, sigma: float, size: int) -> Search[Trial | None]:
+    def _evolve(self, frame: Frame, centre: Trial, sigma: float, size: int) -> Search[Trial | None]:
         """Returns a point that is worth a local search."""
-        from cmaes import CMA, SepCMA  # It loads scipy.stats, which a short run does not need.
-
-        run, variables, n = self._run, self._run.variables, len(x)
-        strategy = (CMA if n <= MOST_CORRELATED else SepCMA)(
-            np.zeros(n), sigma, seed=int(run.rng.integers(2**31)), population_size=size
-        )
-        lower, upper = frame.room(x)
-        level = variables.step / frame.unit
-        lower, upper = lower - level / 2, upper + level / 2
-        weights = np.ones(len(run.archive.limits.low))
+        run, variables, n = self._run, self._run.variables, len(centre.x)
+        distribution = Distribution(run, frame, centre.x, sigma, size)
+        penalty, model = Penalty(run.archive.limits), forecast.Forecast(n, len(centre.outputs))
+        has_model = n <= forecast.MOST_VARIABLES and run.uses("forecast")
         record, idle = (np.inf, np.inf), 0
         while True:
-            z = np.array([strategy.ask() for _ in range(size)])
-            if len(variables.integers):
-                lack = np.sqrt(np.maximum((MARGIN * level) ** 2 - z.var(axis=0), 0))
-                z += lack * run.rng.standard_normal(z.shape)
-            if not np.abs(z).max() < DIVERGED:
+            for _ in range(model.generations * model.is_ready):
+                x = variables.snap(distribution.draw())
+                distribution.learn(x, penalty.values(model.predict(frame.offset(x, centre.x))))
+            x = distribution.draw()
+            if not np.abs(distribution.steps).max() < DIVERGED:
                 return None
-            inside = np.minimum(np.maximum(z, lower), upper)
-            found = yield frame.move(x, inside)
+            found = yield x
             if not (valid := found.f < np.inf).any():
                 return None
-            values, spread = self._penalised(found, valid, weights), z.std(axis=0)
-            scatter = float(values[valid].std())
-            if variables.size == len(variables.reals) and run.evaluator.known is not None:
-                inside = frame.offset(found.x, x)
-            outside = (((z - inside) / (spread + 1e-300)) ** 2).sum(axis=1)
-            strategy.tell(
-                list(zip(z, (values + (scatter or 1) * outside / n).tolist(), strict=True))
-            )
+            outputs, values = found.outputs[valid], np.full(size, np.inf)
+            penalty.adapt(outputs)
+            values[valid] = penalty.values(outputs)
+            distribution.learn(found.x, values)
+            if has_model:
+                offsets = frame.offset(found.x[valid], centre.x)
+                if model.is_ready:
+                    model.judge(penalty.values(model.predict(offsets)), values[valid])
+                model.learn(offsets, outputs)
 
             leader, best = found.row(values.argmin()), run.archive.best
+            spread = distribution.steps.std(axis=0)
             middle = float(np.median(found.violation)), float(np.median(found.f))
             record, idle = (middle, 0) if middle < record else (record, idle + 1)
             is_behind = not best.violation and leader.f - best.f > HOPE * found.f[valid].std()
             if is_behind and spread[variables.reals].max(initial=0) < SETTLED:
                 return None
-            is_flat = scatter <= run.archive.resolution(leader.f) / 10
+            is_flat = values[valid].std() <= FLAT * run.archive.resolution(leader.f)
             if is_flat or spread.max() < COLLAPSED or idle > IDLE + IDLE_PER_VARIABLE * n / size:
                 return leader
-
-    def _penalised(self, found: Trials, valid: Mask, weights: Array) -> Array:
-        """f plus each excess, weighted so that the population's mean stays on the constraint."""
-        values = np.where(valid, found.f - found.f[valid].min(), np.inf)
-        if len(weights):
-            outputs, limits = found.outputs[valid], self._run.archive.limits
-            spreads = outputs.std(axis=0)
-            exchange = (spreads[0] or 1) / (spreads[1:] + 1e-300)
-            is_outside = limits.excess(outputs[:, 1:].mean(axis=0)) > OUTSIDE * spreads[1:]
-            weights[:] = np.clip(weights * np.where(is_outside, ADAPTATION, RELAXATION), *WEIGHTS)
-            values[valid] += limits.excess(outputs[:, 1:]) @ (weights * exchange)
-        return np.nan_to_num(values, nan=np.inf, posinf=np.inf)

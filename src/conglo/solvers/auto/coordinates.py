@@ -16,7 +16,7 @@ from conglo.solvers.auto.trials import Search, Trial, evaluate
 
 MOST_POINTS = 120  # in a profile, before it starts afresh
 STEP_PERIOD = 4  # Every so many points of a profile explore, whatever the parabolas promise.
-DECADES = 2.5  # that the random steps span
+DECADES, DECADES_FROM_ZERO = 2.5, 18  # that the random steps span. A zero hides its scale.
 MEMORY = 0.85  # of a kind's share of successes, from sweep to sweep
 FIRST_SUCCESSES, LEAST_SUCCESS = (1.0, 0.3), 0.05  # of the two kinds of sweep
 AIM, EXPLORING = 1e-7, 1e4  # the least gain of interest, beside the median; its multiple for STEP
@@ -106,7 +106,8 @@ class Coordinates:
     def _random_steps(self) -> Search[None]:
         rng, variables = self._run.rng, self._run.variables
         region, n = window(variables, self._at.x), variables.size
-        steps = (region.upper - region.lower) * 10 ** (-DECADES * rng.random(n))
+        decades = np.where((self._at.x == 0) & ~variables.discrete, DECADES_FROM_ZERO, DECADES)
+        steps = (region.upper - region.lower) * 10 ** (-decades * rng.random(n))
         steps *= rng.standard_normal(n)
         sides = np.sign(steps)
         levels = np.abs(variables.shifted(self._at.x, sides) - self._at.x)

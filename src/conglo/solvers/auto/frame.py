@@ -70,6 +70,10 @@ def wide_unit(variables: Variables, x: Array) -> Array:
     return np.where(rests & uses_its_box, variables.width, unit)
 
 
+def wide_frame(variables: Variables, x: Array) -> Frame:
+    return Frame(variables, wide_unit(variables, x))
+
+
 def own_unit(variables: Variables, x: Array) -> Array:
     """Units from the magnitudes in x. A zero has none, and takes after the other variables."""
     shares = (np.abs(x) / variables.width)[x != 0]

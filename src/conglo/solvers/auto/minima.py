@@ -33,7 +33,7 @@ class Minima:
         self.has_plateau = False
         """Whether a search ended where some variable has no effect at all."""
         self.has_jumps = False
-        """Whether an output jumps at a bound, which no slope shows."""
+        """Whether an output jumps at a bound, or a constraint leaves a gap there."""
 
     def is_led_by(self, trial: Trial) -> bool:
         return self.incumbent is None or self._archive.is_lower(trial, self.incumbent.end)

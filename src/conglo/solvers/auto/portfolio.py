@@ -6,8 +6,9 @@ from conglo.solvers.auto import surrogate
 from conglo.solvers.auto.averaging import Averaging
 from conglo.solvers.auto.cma import CovarianceAdaptation
 from conglo.solvers.auto.coordinates import Coordinates
-from conglo.solvers.auto.frame import Frame, wide_unit
-from conglo.solvers.auto.kicks import exchanges, kicks, look_for_jumps
+from conglo.solvers.auto.frame import Frame, wide_frame
+from conglo.solvers.auto.jumps import look_for_jumps
+from conglo.solvers.auto.kicks import Kicks
 from conglo.solvers.auto.lanes import Lane, Rounds
 from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
 from conglo.solvers.auto.local.search import POLISH_RADIUS, local_search
@@ -32,11 +33,12 @@ class Portfolio:
         self._run, self._archive, self._evaluator = run, run.archive, run.evaluator
         multistart = Multistart(run)
         self._cma, self._averaging = CovarianceAdaptation(run), Averaging(run)
+        self._kicks = Kicks(run)
         self._searches: dict[str, Callable[[], Search[object]]] = {
             "first": self._begin,
             "polish": self._polish,
             "survey": multistart.search,
-            "kicks": lambda: kicks(run),
+            "kicks": self._kicks.search,
             "coordinates": lambda: Coordinates(run).search(),
             "cma": self._cma.search,
             "trend": lambda: follow_trend(run),
@@ -65,8 +67,6 @@ class Portfolio:
                 return
         if run.noise.is_random:
             self._rounds.finish("averaging", self._averaging.conclude(LAST_DRAWS))
-        elif self._evaluator.open_ended and not archive.best.failed:
-            self._rounds.finish("polish", self._look_last())
 
     def conclude(self) -> None:
         """However the run has ended."""
@@ -122,6 +122,8 @@ class Portfolio:
             is_done = self._averaging.rounds > ENOUGH_ROUNDS
         elif not run.minima.has_converged and run.uses("cma"):
             is_done &= self._cma.finished > 0
+        elif run.uses("kicks"):
+            is_done &= not self._kicks.has_switches_left
         if self._archive.best.violation or not is_done:
             return False
         self._evaluator.details.setdefault("settled", self._evaluator.nfev)
@@ -139,15 +141,6 @@ class Portfolio:
             yield from run.noise.test_randomness(self._archive.best)
         yield from look_for_jumps(run)
 
-    def _look_last(self) -> Search[None]:
-        """Before the run stops by its own rule, try what the turns may have left to chance."""
-        run = self._run
-        if run.minima.distinct > 1 and run.uses("kicks"):
-            yield from exchanges(run)
-        if not run.minima.has_converged_at(self._archive.best, self._best_frame().unit):
-            # One variable may be far smaller than its unit.
-            yield from search_from_guess(run, self._archive.best.x)
-
     def _polish(self) -> Search[Trial]:
         self._needs_polish = False
         return local_search(self._run, self._archive.best, self._best_frame(), POLISH_RADIUS)
@@ -159,4 +152,4 @@ class Portfolio:
 
     def _best_frame(self) -> Frame:
         variables = self._run.variables
-        return Frame(variables, wide_unit(variables, self._archive.best.x))
+        return wide_frame(variables, self._archive.best.x)

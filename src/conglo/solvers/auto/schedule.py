@@ -4,8 +4,8 @@ The searches take turns, and each gets evaluations in proportion to its weight
 
     prior × need + BOOST × gain.
 
-`need`, between 0 and 1, is how likely the problem is to call for that kind of search, going by
-where the local searches have ended. `gain`, between 0 and 1, is the running mean of what the
+`need` is how strongly the problem seems to call for that kind of search, going by where the
+local searches have ended. `gain`, between 0 and 1, is the running mean of what the
 search's own turns have taken off the best value, each beside the largest recent gain of any search.
 """
 
@@ -14,6 +14,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from conglo.solvers.auto import surrogate, trend
+from conglo.solvers.auto.kicks import is_switching
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.trials import Trial
 
@@ -23,23 +24,24 @@ PRIORS = {
     "survey": 1.0,
     "kicks": 1.0,
     "coordinates": 1.0,
-    "cma": 3.0,
-    "trend": 4.0,
+    "cma": 4.0,
+    "trend": 6.0,
     "lattice": 2.0,
     "evolution": 0.3,
-    "averaging": 5.0,
+    "averaging": 2.0,
 }
-BOOST = 4.0
+BOOST = 12.0
 MEMORY = 0.8  # of a search's gain, from turn to turn
 RECENT = 4  # gains, with which a new one is compared
 TURN, LEAST_TURN = 5, 0.01  # in gradients' worth of evaluations, and as a share of the run so far
 NOVELTY_POWER = 3  # Multistart alone will do while most searches end in known minima.
 FEW_VARIABLES, FEW_MINIMA = 6, 25  # Or with fewer of both, since its samples then cover the box.
 DOUBT = 0.1  # the need that a search which did not converge adds
+SWITCHING = 6  # what kicks need more if variables are switched on and off
 LEAST_NEED = 0.003
 LONG_RUN = 30_000  # evaluations, after which evolution takes over whatever the searches have shown
 EVOLUTION_START, EVOLUTION_MOST = 500, 60  # evaluations per variable; its largest need
-LATTICE_FADES = 300  # evaluations
+LATTICE_FADES, TREND_FADES = 300, 150  # evaluations, and evaluations per variable
 
 
 def needs(run: Run) -> dict[str, float]:
@@ -51,12 +53,14 @@ def needs(run: Run) -> dict[str, float]:
     unresolved = min((n / FEW_VARIABLES) ** 4 + (minima.distinct / FEW_MINIMA) ** 2, 1)
     need = min(novelty**NOVELTY_POWER * unresolved + DOUBT * (is_rough + age), 1)
     found = dict.fromkeys(["kicks", "coordinates", "cma"], need + LEAST_NEED) | {"survey": 1.0}
-    found["kicks"] += minima.has_jumps
+    found["kicks"] += SWITCHING * is_switching(run)
+    if (is_rough and minima.searches) or len(run.variables.integers):  # An end then proves little.
+        found["cma"] = max(found["cma"], min((n / FEW_VARIABLES) ** 4, 1))
     found["evolution"] = min((need * nfev / (EVOLUTION_START * n)) ** 2 + age, EVOLUTION_MOST)
-    if not len(run.variables.reals) and n <= surrogate.MOST_VARIABLES:
+    if surrogate.suits(run.variables):
         found["lattice"] = 1 / (1 + nfev / LATTICE_FADES)
     if n <= trend.MOST_VARIABLES:
-        found["trend"] = need + LEAST_NEED
+        found["trend"] = (need + LEAST_NEED) / (1 + nfev / (TREND_FADES * n))
     if run.noise.is_random:
         found["averaging"] = 1.0
     return {name: need for name, need in found.items() if run.uses(name)}
@@ -82,7 +86,7 @@ class Schedule:
         clocks, turn = self._clocks, self.turn
         weights = {name: PRIORS[name] * needs[name] + BOOST * self._gains[name] for name in needs}
         for name in weights:  # A search that has been idle may not save up its turns.
-            clocks[name] = max(clocks[name], self._time - turn)
+            clocks[name] = max(clocks[name], self._time - turn / max(weights[name], 1))
         self._time = max(self._time, min(clocks[k] for k in weights if weights[k] >= 1))
         self._weights = weights
         return min(weights, key=lambda name: clocks[name] + turn / weights[name] / 2)

@@ -7,6 +7,7 @@ from conglo.solvers.auto.frame import Frame, positive, wide_unit
 from conglo.solvers.auto.quadratics import fit_quadratics, terms
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.trials import Search, Trials, best_first
+from conglo.solvers.auto.variables import Variables
 
 MOST_VARIABLES = 8
 CANDIDATES = 600
@@ -14,6 +15,10 @@ FITTED = 4  # points for each term of the quadratic
 MOST_ENUMERATED = 100_000
 RECENT = 5000  # points of the archive, from which the best are fitted
 LEAST_SPREAD = 0.02  # of the candidates, in units; the largest is ten times that
+
+
+def suits(variables: Variables) -> bool:
+    return not len(variables.reals) and variables.size <= MOST_VARIABLES
 
 
 def surrogate_search(run: Run) -> Search[None]:

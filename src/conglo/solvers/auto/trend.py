@@ -8,7 +8,7 @@ fit's minimum wherever the fit leaves something unexplained.
 import numpy as np
 
 from conglo.core.jit import Array
-from conglo.solvers.auto.frame import Frame, wide_unit
+from conglo.solvers.auto.frame import wide_frame
 from conglo.solvers.auto.local.regression import FittedModel
 from conglo.solvers.auto.local.search import MANY_DISCRETE, POLISH_RADIUS, local_search
 from conglo.solvers.auto.quadratics import Fit, fit_quadratics, terms
@@ -39,7 +39,7 @@ def follow_trend(run: Run) -> Search[None]:
 def _narrow_down(run: Run, count: int) -> Search[Trial]:
     """One attempt, with so many new points a round. Returns the best end of its local searches."""
     variables, centre, radius = run.variables, run.archive.best, FIRST_RADIUS
-    frame = Frame(variables, wide_unit(variables, centre.x))
+    frame = wide_frame(variables, centre.x)
     sample, ends = run.archive.recent(0), []
     for _ in range(ROUNDS):
         reach = np.maximum(radius, LEAST_REACH * variables.step / frame.unit) * ~variables.unordered
@@ -68,7 +68,7 @@ def _narrow_down(run: Run, count: int) -> Search[Trial]:
 def _best_fit(offsets: Array, sample: Trials, centre: Trial) -> tuple[Fit | None, float]:
     """The diagonal or the full quadratic, by generalised cross-validation, and its adjusted R²."""
     (count, n), values = offsets.shape, sample.outputs - centre.outputs
-    sizes = {True: 2 * n + 1} | ({False: terms(n)} if n <= MOST_CORRELATED else {})
+    sizes = {diagonal: terms(n, diagonal) for diagonal in {True, n > MOST_CORRELATED}}
     fits = [
         (fit_quadratics(offsets, values, np.ones(count), diagonal), count - size)
         for diagonal, size in sizes.items()

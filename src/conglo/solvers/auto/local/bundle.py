@@ -10,7 +10,7 @@ import numpy as np
 from conglo.core.jit import Array
 from conglo.solvers.auto.local.qp import QP
 from conglo.solvers.auto.local.sqp import HOPE
-from conglo.solvers.auto.local.sqp_model import Model, lengths
+from conglo.solvers.auto.local.sqp_model import SLOPE_DIGITS, Model, lengths
 from conglo.solvers.auto.minima import Incumbent
 from conglo.solvers.auto.trials import Search, Trial, evaluate
 
@@ -18,6 +18,7 @@ INSIDE = 0.1  # Steps aim this share of their predicted reduction inside the con
 FIRST_RADIUS = 0.03
 SERIOUS = 0.1  # the ratio of actual to predicted reduction at which the point moves
 OFF_THE_KINK = 30  # in difference steps
+FINER, LEAST_DIFFERENCE = 1000, 1e-12  # a step over a difference step; the least of those
 LOCALITY = 0.1  # A plane's error is at least this times the square of its distance.
 SHRINK, OVERSHOT = 0.6, 3  # The radius shrinks after a loss of so many predicted gains.
 STEPS, STEPS_PER_VARIABLE = 50, 30  # at most
@@ -104,6 +105,9 @@ def bundle_search(model: Model, incumbent: Incumbent | None) -> Search[Trial]:
         predicted = max(penalty(at) - change, 0)
         has_rival = incumbent is not None and not incumbent.end.violation
         behind = (at.f - incumbent.end.f) / units[0] if incumbent and has_rival else 0
+        # The planes must be taken well within a step, as far as the outputs have the digits.
+        finest = max(SLOPE_DIGITS * (model.errors() / units).max(), LEAST_DIFFERENCE)
+        model.steps = np.minimum(model.steps, max(np.abs(d).max() / FINER, finest))
         if HOPE * predicted < behind or (np.abs(d) < model.steps).all():
             break
         trial = yield from evaluate(model.frame.move(at.x, d))

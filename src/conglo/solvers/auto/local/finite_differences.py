@@ -22,7 +22,7 @@ def differentiate(
         slopes = yield from _inside_known(run, frame, at, columns, steps, central)
         return slopes, np.full(slopes.shape, np.nan)
 
-    first, second, is_edge = _sides(frame, at.x, steps)
+    first, second, is_edge = sides(frame, at.x, steps)
 
     def chords(places: Array, which: Indices) -> Search[tuple[Array, Array]]:
         """The offsets that were taken, and the slopes to there: NaN for a failed point."""
@@ -48,7 +48,7 @@ def differentiate(
 
 def forward_points(frame: Frame, x: Array, columns: Indices, steps: Array) -> Array:
     """The points that forward differences at x will ask for."""
-    return along_axes(x, columns, _sides(frame, x, steps)[0][columns])
+    return along_axes(x, columns, sides(frame, x, steps)[0][columns])
 
 
 def along_axes(x: Array, which: Indices, places: Array) -> Array:
@@ -58,7 +58,7 @@ def along_axes(x: Array, which: Indices, places: Array) -> Array:
     return points
 
 
-def _sides(frame: Frame, x: Array, steps: Array) -> tuple[Array, Array, Mask]:
+def sides(frame: Frame, x: Array, steps: Array) -> tuple[Array, Array, Mask]:
     """Two places for each variable, and whether a bound has put both on one side."""
     variables, ahead, behind = frame.variables, frame.move(x, steps), frame.move(x, -steps)
     if len(variables.integers):
@@ -100,9 +100,9 @@ def _inside_known(
         is_moved = (np.abs(frame.offset(nearest, points[due])) > 0.01 * abs(sign) * steps).any(1)
         if not len(due := due[is_moved]):
             break
-    sides = [variables.shifted(at.x, side) for side in (1, -1)]
+    beside = [variables.shifted(at.x, side) for side in (1, -1)]
     for j in integers:
-        places = [np.where(np.arange(len(at.x)) == j, side, at.x) for side in sides]
+        places = [np.where(np.arange(len(at.x)) == j, side, at.x) for side in beside]
         points = np.vstack([points, max(places, key=lambda x: _is_open(run, x, at.x))])
 
     slopes = np.zeros((len(at.outputs), len(columns)))

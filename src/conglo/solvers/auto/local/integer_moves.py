@@ -1,49 +1,60 @@
 """After a descent: try neighbouring values of the integers, those first that the model likes."""
 
+from collections import Counter
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, cycle
 
 import numpy as np
 
 from conglo.core.jit import Array, Indices
-from conglo.solvers.auto.local.sqp import Descent
+from conglo.solvers.auto.local.sqp import settle
 from conglo.solvers.auto.local.sqp_model import Model
-from conglo.solvers.auto.minima import Incumbent
-from conglo.solvers.auto.trials import Search, Trial, evaluate
+from conglo.solvers.auto.local.valleys import follow_valley, may_lie_in_valley
+from conglo.solvers.auto.trials import Search, Trial, best_first, evaluate
 
 WIDE = 50  # levels, from which a move that pays is doubled
-RADIUS = 0.3  # of the descent that follows a move
 MOST_OTHERS = 20  # values of an unordered variable that are tried
 
 
 def try_neighbours(model: Model) -> Search[Trial]:
+    """Moves along a valley and moves of single variables take turns, until either gains nothing."""
+    searches = [follow_valley, _walk] if model.run.uses("valleys") else [_walk]
+    for turn, search in enumerate(cycle(searches)):
+        home = model.at
+        if search is _walk or may_lie_in_valley(model):
+            model = yield from search(model)
+        if model.at is home and turn >= len(searches) - 1:
+            break
+    return model.at
+
+
+def _walk(model: Model) -> Search[Model]:
     """Each assignment gets its continuous variables solved for. Ends after a run of failures."""
-    variables = model.variables
+    variables, failed = model.variables, Counter[bytes]()
     integers, reals = variables.integers, variables.reals
     tried = {model.at.x[integers].tobytes()}
     while True:
-        home, failures = model.at, 0
+        home, failures, alone = model.at, 0, []
         if len(ordered := integers[~model.held[integers]]):
             yield from model.differentiate(ordered)
         others = _other_values(model)
-        alone = _single_levels(model, ordered) if len(reals) else []
         # Constraints may tie the integers together. Else a slope over one level is a poor guide.
         is_tied = len(home.outputs) > 1 or not len(reals)
+        if len(reals) and len(ordered):
+            alone = yield from _single_levels(model, ordered, failed)
         for x in chain(others, _candidates(model, ordered) if is_tied else (), alone):
             if (assignment := x[integers].tobytes()) in tried:
                 continue
             tried.add(assignment)
-            other = model.branch((yield from evaluate(x)))
-            if len(reals) and not other.at.failed:
-                yield from other.refresh(reals, learn=False)
-                yield from Descent(other, RADIUS, integers=False).run(Incumbent(home))
+            other = yield from settle(model, (yield from evaluate(x)))
             if model.run.archive.is_lower(other.at, home):
                 model = yield from _stride(other, home)
                 break
+            failed[np.sign(x - home.x).tobytes()] += 1
             if (failures := failures + 1) > len(others) + len(alone) + len(ordered) + 1:
                 break
         if model.at is home:
-            return home
+            return model
 
 
 def _other_values(model: Model) -> list[Array]:
@@ -58,11 +69,12 @@ def _other_values(model: Model) -> list[Array]:
     return found
 
 
-def _single_levels(model: Model, ordered: Indices) -> list[Array]:
-    """Each integer alone by one level, all downhill and then all uphill."""
-    x = model.at.x
-    downhill = np.diag(np.where(model.lagrangian(model.jacobian) > 0, -1, 1))[ordered]
-    return [model.variables.shifted(x, row) for row in np.vstack([downhill, -downhill])]
+def _single_levels(model: Model, ordered: Indices, failed: Counter[bytes]) -> Search[list[Array]]:
+    """Each integer alone by one level: the lowest first, but last the moves that failed before."""
+    x, axes = model.at.x, np.eye(model.variables.size)[ordered]
+    found = yield np.array([model.variables.shifted(x, row) for row in np.vstack([axes, -axes])])
+    points = found.x[best_first(found.f, found.violation)]
+    return sorted(points, key=lambda point: failed[np.sign(point - x).tobytes()])
 
 
 def _stride(model: Model, home: Trial) -> Search[Model]:

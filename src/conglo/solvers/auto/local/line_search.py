@@ -114,12 +114,19 @@ class LineSearch:
                 break
         return found
 
+    def _reach(self) -> float:
+        """The alpha at which the step meets a constraint that has no weight, and so no say."""
+        values, change = self._model.at.outputs[1:], self._merit.change[1:]
+        room = np.where(change > 0, *reversed(self._model.limits)) - values
+        is_ahead = (self._step.multipliers == 0) & (change != 0)
+        return max(float((room / change).min(where=is_ahead, initial=np.inf)), 1)
+
     def _extended(self, found: Outcome) -> Search[Outcome]:
         """Wolfe's curvature condition, from values alone."""
         model, merit, step = self._model, self._merit, self._step
         # Beyond the whole step lie the constraints that it was aimed at, unless it runs along them.
         across = np.abs(merit.change[1:] / model.norms)[step.multipliers != 0].max(initial=0)
-        furthest = 1.0 if step.restores or across > TANGENTIAL * self._length else np.inf
+        furthest = 1.0 if step.restores or across > TANGENTIAL * self._length else self._reach()
         while found.alpha < furthest:
             value = merit.value(found.trial.outputs)
             if not merit.here - value > STRAIGHT * merit.linear_reduction(found.alpha):

@@ -37,9 +37,12 @@ def local_search(
     minima, variables = run.minima, run.variables
     if not run.uses("logarithms") or run.evaluator.known is not None:
         frame = frame.linear()
+    rival, best = minima.incumbent, run.archive.best
+    if minima.is_led_by(best) and run.archive.is_lower(best, start):
+        rival = Incumbent(best)  # Another search is ahead, and has not ended yet.
     if minima.incumbent is None and len(variables.reals) and run.uses("noise"):
         yield from run.noise.glance(frame, start)
-    end, ending = yield from _search(run, start, frame, radius, held, minima.incumbent)
+    end, ending = yield from _search(run, start, frame, radius, held, rival)
     for _ in range(ZOOMS * run.uses("scales")):
         if not minima.is_led_by(end) or (closer := _other_frame(frame, end)) is None:
             break
@@ -58,9 +61,8 @@ def _other_frame(frame: Frame, end: Trial) -> Frame | None:
     if frame.logs is not None and (unit < wide / (10 * OTHER_SCALE))[frame.logs].any():
         return Frame(variables, wide)  # On a ratio scale a variable near 0 can hardly leave it.
     own = own_unit(variables, end.x)
-    too_large = (unit > OTHER_SCALE * own) & (end.x != 0)
-    is_small = too_large.mean() > 0.5 or (unit > OTHER_SCALE * wide).any()
-    return Frame(variables, own) if is_small else None
+    is_small = (unit > OTHER_SCALE * own) & (end.x != 0) & ~variables.discrete
+    return Frame(variables, own) if (is_small | (unit > OTHER_SCALE * wide)).any() else None
 
 
 def _search(
@@ -70,7 +72,8 @@ def _search(
     reals, integers = len(variables.reals), len(variables.integers)
 
     def leads(trial: Trial) -> bool:
-        return rival is None or run.minima.is_led_by(trial)
+        beats_rival = rival is None or run.archive.is_lower(trial, rival.end)
+        return beats_rival and run.minima.is_led_by(trial)
 
     is_sizing = integers >= MANY_DISCRETE and len(at.outputs) > 1 and run.uses("sizing")
     if is_sizing:

@@ -10,7 +10,7 @@ from conglo.solvers.auto.local.line_search import ACCEPTED, LineSearch, Outcome
 from conglo.solvers.auto.local.merit import Merit
 from conglo.solvers.auto.local.sqp_model import Model, Step
 from conglo.solvers.auto.minima import Ending, Incumbent
-from conglo.solvers.auto.trials import Search
+from conglo.solvers.auto.trials import Search, Trial
 
 # These were tuned on the design problems, the g functions and the suites' tuning halves.
 ETA_POOR, ETA_GOOD = 0.2, 0.5  # actual over predicted reduction
@@ -27,6 +27,7 @@ STUCK, RESTORATIONS = 1e-3, 10  # Restoring ends below this relative gain, or af
 NEGLIGIBLE = 0.1  # a predicted gain, in standard deviations of the noise
 LAST_DIGITS = 1e-3  # A step that changes f by a smaller share only lands on the constraints.
 INTEGER_SHRINK = 0.4  # of the integers' radius, after a failed step
+SETTLING_RADIUS = 0.3  # of the descent that follows a move of the discrete variables
 BLURRED = 100  # A failed step of fewer forward differences is lost in their error.
 
 
@@ -208,3 +209,12 @@ class Descent:
         model = self.model
         is_short = (np.abs(step.d) < (1 if model.central else BLURRED) * model.steps).all()
         return bool(is_short and not self._run.noise.is_large and not model.at.violation)
+
+
+def settle(model: Model, start: Trial) -> Search[Model]:
+    """Solve for the continuous variables from a start with other discrete values than the model."""
+    other, reals = model.branch(start), model.variables.reals
+    if len(reals) and not start.failed:
+        yield from other.refresh(reals, learn=False)
+        yield from Descent(other, SETTLING_RADIUS, integers=False).run(Incumbent(model.at))
+    return other

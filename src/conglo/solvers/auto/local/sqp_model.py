@@ -23,6 +23,7 @@ EQUALITY_ROUNDING = 1e-13  # An exact equality is met to this share of the size 
 NEARBY = 0.05  # Within this distance the slopes of the discrete variables are kept.
 LONGEST_FORWARD_STEP, LONGEST_CENTRAL_STEP = 0.01, 0.02
 SLOPE_DIGITS = 1e5  # A forward difference of a constraint is this many times its error.
+TINY, SHRINK = 1e-4, 100  # The unit of a variable below that share of it may fall by this factor.
 RESOLVED = 10  # A step of so many difference steps shows curvature.
 LOCAL = 0.1  # Within this distance the Hessian is trusted to carry the slopes along.
 OVERSHOOT, MOST_OVERSHOOT = 0.1, 1e-4  # A secant step aims inside by this share of its violation.
@@ -126,7 +127,7 @@ class Model:
 
     def refresh(self, columns: Indices, learn: bool = True) -> Search[None]:
         """Take new differences, and learn curvature from how they differ from the last."""
-        self._follow_growth()
+        self._follow_sizes()
         s = self.frame.offset(self.at.x, self._anchor)
         due = ~self.held
         if len(self.variables.reals) and np.abs(s).max() < NEARBY:
@@ -254,19 +255,19 @@ class Model:
             return np.fmax(np.minimum(steps, LONGEST_CENTRAL_STEP), self.finest())
         own_blur = errors[0] / (np.abs(self.jacobian[0]).max() + self.scale * curvatures.mean())
         longest = min(max(2 * np.sqrt(max(blur, own_blur)), FIRST_STEP), LONGEST_FORWARD_STEP)
-        steps = np.fmin(
-            np.fmax(2 * balanced, max(SLOPE_DIGITS * blur, LEAST_FORWARD_STEP)), longest
-        )
-        return np.maximum(steps, self.finest())
+        least = np.maximum(SLOPE_DIGITS * blur, LEAST_FORWARD_STEP)
+        return np.maximum(np.fmin(np.fmax(2 * balanced, least), longest), self.finest())
 
-    def _follow_growth(self) -> None:
-        """A variable that has outgrown its unit gets a larger one."""
-        frame, size = self.frame, np.abs(self.at.x)
-        has_grown = (size > frame.linear_unit) & (frame.linear_unit < self.variables.width)
-        if has_grown.any():
-            larger = np.minimum(UNIT * size, self.variables.width)
-            unit = np.where(has_grown, larger, frame.linear_unit)
-            self.reframe(Frame(self.variables, unit, frame.logs))
+    def _follow_sizes(self) -> None:
+        """A unit grows with its variable, and shrinks if that is tiny and f bends sharply in it."""
+        frame, variables, size = self.frame, self.variables, np.abs(self.at.x)
+        unit, curvatures = frame.linear_unit, np.diag(self.bfgs.matrix)
+        has_grown = (size > unit) & (unit < variables.width)
+        is_tiny = (size > 0) & (size < TINY * frame.slope(self.at.x)) & ~variables.discrete
+        has_shrunk = is_tiny & (curvatures > SHRINK**2 * curvatures.min())
+        if has_grown.any() or has_shrunk.any():
+            unit = np.where(has_grown, np.minimum(UNIT * size, variables.width), unit)
+            self.reframe(Frame(variables, np.where(has_shrunk, unit / SHRINK, unit), frame.logs))
 
     def _hold_jumps(self) -> None:
         """A fixed charge looks like a huge slope off the bound, and would swamp all the others."""

@@ -13,6 +13,7 @@ from conglo.solvers.auto.variables import Variables
 MOST_ROWS, MOST_NUMBERS = 200_000, 10_000_000  # A full archive forgets its older half.
 SIGNIFICANT = 1e-9  # the least gain that counts, relative to the size of f
 ROUNDING = np.finfo(float).eps
+LAST_BITS = 8  # roundings of f, which no gain can be told from
 CLOSER = 0.99  # A violation must fall below this share of another to count as lower.
 
 
@@ -87,7 +88,7 @@ class Archive:
 
     def resolution(self, f: float) -> float:
         """Gains below this do not count. A constant in f must not hide gains, nor a huge start."""
-        return SIGNIFICANT * min(abs(f), max(self._highest - f, 0)) + 8 * ROUNDING * abs(f)
+        return SIGNIFICANT * min(abs(f), max(self._highest - f, 0)) + LAST_BITS * ROUNDING * abs(f)
 
     def is_lower(self, one: Trial, other: Trial) -> bool:
         """Better by the feasibility rules, and by more than the last digits."""

@@ -22,6 +22,8 @@ MOST_FITTED = 3000  # points
 RESIZE = 1.6  # of the radius, after a poor fit or in a flat region
 TRUST = 1.5  # standard errors by which the fit's minimum may be behind, and still take over
 NO_LUCK = 8  # standard deviations
+CHALLENGE = 3  # A last challenger gets the draws divided by this.
+FITTED_DRAWS = 4  # the points of a fit, beyond its terms, for each draw of a mean
 
 
 class Mean:
@@ -70,7 +72,7 @@ class Averaging:
 
     def conclude(self, draws: int) -> Search[None]:
         """Spend the last evaluations on the answer's mean."""
-        yield from self.challenge(max(draws // 3, 1))
+        yield from self.challenge(max(draws // CHALLENGE, 1))
         if self._answer is not None:
             yield from self._answer.draw(draws)
 
@@ -105,7 +107,7 @@ class Averaging:
         half = np.maximum(radius, np.abs(frame.offset(variables.shifted(centre.x, 1), centre.x)))
         half = np.maximum(half, np.abs(frame.offset(variables.shifted(centre.x, -1), centre.x)))
         diagonal = n > MOST_CORRELATED
-        count = terms(n, diagonal) + 4 * draws
+        count = terms(n, diagonal) + FITTED_DRAWS * draws
         d = half * run.rng.uniform(-1, 1, (count, n)) * ~variables.unordered
         yield Again(frame.move(centre.x, d))
         known = run.archive.recent(MOST_FITTED)

@@ -53,7 +53,7 @@ class CovarianceAdaptation:
 
     def search(self) -> Search[None]:
         run, n = self._run, self._run.variables.size
-        default, multiple = 4 + int(3 * np.log(n)), FIRST_POPULATION
+        default, multiple = 4 + int(3 * np.log(n)), FIRST_POPULATION  # as in the tutorial
         while True:
             centre, sigma, size = run.archive.best, WIDE, default
             frame = wide_frame(run.variables, centre.x)

@@ -21,6 +21,7 @@ MEMORY = 0.85  # of a kind's share of successes, from sweep to sweep
 FIRST_SUCCESSES, LEAST_SUCCESS = (1.0, 0.3), 0.05  # of the two kinds of sweep
 AIM, EXPLORING = 1e-7, 1e4  # the least gain of interest, beside the median; its multiple for STEP
 MOVED = 1e-3  # A variable that has moved by this share of its range needs a new profile.
+LEAST_GAP, LEVEL_GAP = 1e-9, 0.51  # between the points of a profile: of the range, and in levels
 
 
 class Profile:
@@ -87,7 +88,8 @@ class Coordinates:
 
     def _profile_steps(self) -> Search[None]:
         variables, region = self._run.variables, window(self._run.variables, self._at.x)
-        gaps = np.maximum(0.51 * variables.step, 1e-9 * (region.upper - region.lower)).tolist()
+        widths = region.upper - region.lower
+        gaps = np.maximum(LEVEL_GAP * variables.step, LEAST_GAP * widths).tolist()
         for j in self._run.rng.permutation(variables.size).tolist():
             at, profile = self._at, self._profiles.get(j)
             if profile is None or profile.asked > MOST_POINTS:

@@ -13,6 +13,7 @@ Ending = Literal["converged", "stalled", "blocked", "infeasible", "hopeless", "k
 
 SAME_PLACE, BESIDE = 0.03, 1e-7  # in a search's units: within one basin, and within a difference
 REMEMBERED = 50  # minima
+SAME_VALUE = 10  # in the least gains that count
 
 
 class Incumbent(NamedTuple):
@@ -61,7 +62,7 @@ class Minima:
             self.has_converged |= ending == "converged"
 
     def _is_known(self, end: Trial, unit: Array) -> bool:
-        resolution = 10 * self._archive.resolution(end.f)
+        resolution = SAME_VALUE * self._archive.resolution(end.f)
         return any(
             abs(end.f - other.f) <= resolution
             or (np.abs(end.x - other.x) < SAME_PLACE * unit).all()

@@ -22,7 +22,11 @@ UNEXPLAINED = (np.eye(len(PLACES)) - _POWERS @ np.linalg.pinv(_POWERS)) / np.sqr
 GLANCE, LINE, STRIDE = 1e-8, 1e-7, 0.03  # lengths, in a search's units
 SUSPICIOUS = 3e-6  # a relative change in f that is too large for a glance
 LARGE = 1e-6  # Noise above this share of the change over a stride defeats forward differences.
-STALE = 100
+STALE = 100  # a fall in f after which the noise is measured again; a rise by its root
+NEARER, NO_SMALLER = 1000, 30  # Noise does not fall by the second factor on a step so much shorter.
+SHORTER, SMALLER = 100, 10  # the same for a line
+LONGER = (100 * LINE, 1e4 * LINE, STRIDE)  # lines for an output that has stood still
+LAST_BITS = 10  # roundings that are no noise
 PRINTED, FEWEST_DIGITS = 1e-9, 1e-2  # limits of a printed number's last place, beside its size
 
 
@@ -72,10 +76,10 @@ class Noise:
         is_own = self._is_own(at.outputs)
         change = np.abs(near.outputs - at.outputs) * is_own
         if (is_suspect := (change > SUSPICIOUS * np.abs(at.outputs)) & (at.outputs != 0)).any():
-            nearer = yield from evaluate(frame.move(at.x, GLANCE / 1000 * direction))
+            nearer = yield from evaluate(frame.move(at.x, GLANCE / NEARER * direction))
             if (
                 not nearer.failed
-                and (np.abs(nearer.outputs - at.outputs) > change / 30)[is_suspect].any()
+                and (np.abs(nearer.outputs - at.outputs) > change / NO_SMALLER)[is_suspect].any()
             ):
                 self._level = np.std([at.outputs, near.outputs, nearer.outputs], axis=0, ddof=1)
                 self._measured_at, self.is_large = at.outputs, True
@@ -104,7 +108,7 @@ class Noise:
 
     def measure(self, frame: Frame, at: Trial) -> Search[None]:
         """Replace the earlier verdict by one at this point."""
-        direction, rounding = self._direction(frame, at), 10 * ROUNDING * np.abs(at.outputs)
+        direction, rounding = self._direction(frame, at), LAST_BITS * ROUNDING * np.abs(at.outputs)
         far = yield from evaluate(frame.move(at.x, STRIDE * direction))
         stride = np.full(len(rounding), np.inf) if far.failed else np.abs(far.outputs - at.outputs)
 
@@ -119,9 +123,9 @@ class Noise:
 
         level = yield from on_line(LINE)
         if (level > rounding + 1e-12 * stride).any():
-            shorter = yield from on_line(LINE / 100)
-            level = np.where(shorter < level / 10, shorter, level)
-        for length in (100 * LINE, 1e4 * LINE, STRIDE):
+            shorter = yield from on_line(LINE / SHORTER)
+            level = np.where(shorter < level / SMALLER, shorter, level)
+        for length in LONGER:
             if (is_open := np.isnan(level) & (stride > 0)).any():
                 longer = yield from on_line(length)
                 if length < STRIDE:  # Nothing else can tell a flat minimum from rounding.

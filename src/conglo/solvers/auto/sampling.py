@@ -31,6 +31,10 @@ LESS_LIKELY = 0.3  # that of one to which something does, or of the box if it lo
 EVEN = 1.2  # This over n is the share of a sample that is spread evenly.
 LEAST_BATCH = 20  # points, beyond two for each variable
 FAVOUR = 5  # the power of a uniform draw that picks a good point by its rank
+LEAST_CAPACITY = 10  # points for each variable
+NEIGHBOURS = 4  # that a start must beat, beyond one for each variable
+BLOCK = 100  # points whose distances are computed together
+DEEP = 3  # The deepest scales get the weight of the others divided by this.
 
 
 class Sample:
@@ -62,7 +66,7 @@ class Sample:
         n, size = self._run.variables.size, len(self._f)
         least = 2 * n + LEAST_BATCH
         count = int(max(least, GROWTH * size))
-        if size + count > max(CAPACITY, 10 * n):
+        if size + count > max(CAPACITY, LEAST_CAPACITY * n):
             self._clear()
         focused = int(self._focus * count) if self._is_even.sum() > least else 0
         u = np.vstack([self._sobol.take(count - focused), self._near_good_points(focused)])
@@ -82,16 +86,17 @@ class Sample:
         return 1 - np.abs(1 - np.abs(centres + cell * (2 * self._sobol.take(count) - 1)))
 
     def starts(self, count: int) -> Array:
-        """The best of the unused points that none of their n + 4 nearest neighbours beats."""
+        """The best of the unused points that none of their nearest neighbours beats."""
         order = best_first(self._f, self._violation)
         u, places = self._u[order], np.flatnonzero(self._is_open[order])
         half_squares, chosen = (u * u).sum(axis=1) / 2, []
-        for first in range(0, len(places), 100):
-            some = places[first : first + 100]
+        for first in range(0, len(places), BLOCK):
+            some = places[first : first + BLOCK]
             distances = half_squares - u[some] @ u.T  # in the order of the true ones, row by row
             is_better = np.arange(some[-1] + 1) < some[:, np.newaxis]
             to_better = distances[:, : some[-1] + 1].min(axis=1, where=is_better, initial=np.inf)
-            is_minimum = (distances < to_better[:, np.newaxis]).sum(axis=1) > u.shape[1] + 4
+            nearer = (distances < to_better[:, np.newaxis]).sum(axis=1)
+            is_minimum = nearer > u.shape[1] + NEIGHBOURS
             self._is_open[order[some[~is_minimum]]] = False
             chosen += order[some[is_minimum]].tolist()
             if len(chosen) >= count:
@@ -169,7 +174,7 @@ class Multistart:
         weight = max(weight, LESS_LIKELY * is_lost)
         yield "box", LESS_LIKELY if is_generous else 1.0, whole
         yield "scales", weight, self._sample("scales", lambda: all_scales(variables, deep=False))
-        yield "deep", weight / 3, self._sample("deep", lambda: all_scales(variables, deep=True))
+        yield "deep", weight / DEEP, self._sample("deep", lambda: all_scales(variables, deep=True))
         if is_generous:
             region, old = window(variables, best.x), self._samples.get("window")
             if old is None or not old.region.resembles(region):

@@ -5,8 +5,8 @@ The searches take turns, and each gets evaluations in proportion to its weight
     prior × need + BOOST × gain.
 
 `need` is how strongly the problem seems to call for that kind of search, going by where the
-local searches have ended. `gain`, between 0 and 1, is the running mean of what the
-search's own turns have taken off the best value, each beside the largest recent gain of any search.
+local searches have ended. `gain`, between 0 and 1, is the running mean of what the search's own
+turns have taken off the best value, each beside the largest recent gain of any search.
 """
 
 from collections import defaultdict, deque
@@ -37,6 +37,7 @@ TURN, LEAST_TURN = 5, 0.01  # in gradients' worth of evaluations, and as a share
 NOVELTY_POWER = 3  # Multistart alone will do while most searches end in known minima.
 FEW_VARIABLES, FEW_MINIMA = 6, 25  # Or with fewer of both, since its samples then cover the box.
 DOUBT = 0.1  # the need that a search which did not converge adds
+SIZE_POWER, AGE_POWER = 4, 3  # how steeply the needs rise with the variables, and in a long run
 SWITCHING = 6  # what kicks need more if variables are switched on and off
 LEAST_NEED = 0.003
 LONG_RUN = 30_000  # evaluations, after which evolution takes over whatever the searches have shown
@@ -47,15 +48,16 @@ LATTICE_FADES, TREND_FADES = 300, 150  # evaluations, and evaluations per variab
 def needs(run: Run) -> dict[str, float]:
     """Of the searches that explore. Multistart always runs."""
     minima, nfev, n = run.minima, run.evaluator.nfev, run.variables.size
-    is_rough, age = minima.has_jumps or not minima.has_converged, (nfev / LONG_RUN) ** 3
+    is_rough = minima.has_jumps or not minima.has_converged
+    size, age = min((n / FEW_VARIABLES) ** SIZE_POWER, 1), (nfev / LONG_RUN) ** AGE_POWER
     # The chance that a further search ends in a new minimum, by a rule of succession.
     novelty = max(minima.distinct - 0.5 + is_rough, 0) / (minima.searches + 1)
-    unresolved = min((n / FEW_VARIABLES) ** 4 + (minima.distinct / FEW_MINIMA) ** 2, 1)
+    unresolved = min(size + (minima.distinct / FEW_MINIMA) ** 2, 1)
     need = min(novelty**NOVELTY_POWER * unresolved + DOUBT * (is_rough + age), 1)
     found = dict.fromkeys(["kicks", "coordinates", "cma"], need + LEAST_NEED) | {"survey": 1.0}
     found["kicks"] += SWITCHING * is_switching(run)
     if (is_rough and minima.searches) or len(run.variables.integers):  # An end then proves little.
-        found["cma"] = max(found["cma"], min((n / FEW_VARIABLES) ** 4, 1))
+        found["cma"] = max(found["cma"], size)
     found["evolution"] = min((need * nfev / (EVOLUTION_START * n)) ** 2 + age, EVOLUTION_MOST)
     if surrogate.suits(run.variables):
         found["lattice"] = 1 / (1 + nfev / LATTICE_FADES)

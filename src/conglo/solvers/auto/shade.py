@@ -25,6 +25,8 @@ TOLERANT, TOLERANT_PER_VARIABLE = 30, 10  # generations until the tolerance is z
 IDLE, IDLE_PER_VARIABLE = 30, 3  # generations without a better median
 CHECK_PERIOD = 5  # generations
 WIDE_BOX = 1e3  # In a wider one, a population starts around the best point.
+TOLERANCE_POWER = 5  # Takahama and Sakai's cp
+BETTER_VIOLATION, BETTER_F = 1e-6, 1e-8  # the relative gains that make a median better
 
 
 def differential_evolution(run: Run) -> Search[None]:
@@ -58,7 +60,7 @@ class Shade:
 
     def _tolerated(self, violation: Array) -> Array:
         left = max(1 - self._generation / (TOLERANT_PER_VARIABLE * self._u.shape[1] + TOLERANT), 0)
-        return np.maximum(violation, self._first_tolerance * left**5)
+        return np.maximum(violation, self._first_tolerance * left**TOLERANCE_POWER)
 
     def _breed(self) -> Search[None]:
         """current-to-pbest/1 with an archive, and binomial crossover."""
@@ -102,8 +104,8 @@ class Shade:
         violation, (old_violation, old_f) = self._tolerated(self._violation), self._median
         middle = best_first(self._f, violation)[self.size // 2]
         self._median = violation[middle], self._f[middle]
-        moves = violation[middle] < old_violation * (1 - 1e-6) or (
-            self._f[middle] + 1e-8 * abs(self._f[middle]) < old_f
+        moves = violation[middle] < old_violation * (1 - BETTER_VIOLATION) or (
+            self._f[middle] + BETTER_F * abs(self._f[middle]) < old_f
         )
         self._idle = 0 if moves else self._idle + CHECK_PERIOD
         return (

@@ -15,6 +15,8 @@ FITTED = 4  # points for each term of the quadratic
 MOST_ENUMERATED = 100_000
 RECENT = 5000  # points of the archive, from which the best are fitted
 LEAST_SPREAD = 0.02  # of the candidates, in units; the largest is ten times that
+AROUND = 3  # levels from the best point, if the model has nothing to propose
+FOR_SLOPES = 3  # the nearest points that give the constraints' slopes, in gradients' worth
 
 
 def suits(variables: Variables) -> bool:
@@ -36,7 +38,7 @@ def surrogate_search(run: Run) -> Search[None]:
                 if len(unseen) == n:
                     break
         while len(unseen) < n:  # With nothing to propose, it looks around the best point.
-            x = variables.shifted(archive.best.x, run.rng.integers(-3, 4, n))
+            x = variables.shifted(archive.best.x, run.rng.integers(-AROUND, AROUND + 1, n))
             unseen[bytes([len(unseen)])] = x
         yield np.array(list(unseen.values()))
 
@@ -63,7 +65,7 @@ def _candidates(run: Run, frame: Frame, best: Trials) -> Array:
     curvature = np.where(hessian[axis, axis] > 0, hessian[axis, axis], np.inf)
     d[np.arange(CANDIDATES), axis] -= (gradient[axis] + (d * hessian[axis]).sum(axis=1)) / curvature
     x, d = allowed(d)
-    near = np.argsort((offsets**2).sum(axis=1), kind="stable")[: 3 * n + 3]
+    near = np.argsort((offsets**2).sum(axis=1), kind="stable")[: FOR_SLOPES * (n + 1)]
     constraints = centre.outputs[1:] + d @ np.linalg.pinv(offsets[near]) @ changes[near, 1:]
     violation = run.archive.limits.excess(constraints).sum(axis=1)
     return x[best_first(d @ gradient + ((d @ hessian) * d).sum(axis=1) / 2, violation)]

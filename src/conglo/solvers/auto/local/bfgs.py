@@ -12,6 +12,7 @@ DIAGONAL_LEAD = 0.5  # The diagonal takes over when its error is below this shar
 MISMATCH = 4  # A measured diagonal entry corrects B only if they differ by more than this factor.
 UNMOVED = 0.01  # A variable with this share of a step's mean square is only half believed.
 MOST_FALL = 0.1  # of a diagonal entry, when the diagonal takes over
+DAMPING = 0.2  # Powell's: the least share of the curvature along a step that an update leaves
 
 
 class BFGS:
@@ -44,8 +45,8 @@ class BFGS:
         self._is_guess = False
         Bs, r = B @ s, y
         sBs = s @ Bs
-        if s @ y < 0.2 * sBs:  # Then s·r = 0.2 s·Bs > 0, so B stays positive definite.
-            theta = 0.8 * sBs / (sBs - s @ y)
+        if s @ y < DAMPING * sBs:  # Then s·r > 0, so B stays positive definite.
+            theta = (1 - DAMPING) * sBs / (sBs - s @ y)
             r = theta * y + (1 - theta) * Bs
         B = B + np.outer(r, r / (s @ r)) - np.outer(Bs, Bs / sBs)
         B.flat[:: len(s) + 1] *= 1 + 1e-14 * len(s)  # against rounding

@@ -23,6 +23,10 @@ LOCALITY = 0.1  # A plane's error is at least this times the square of its dista
 SHRINK, OVERSHOT = 0.6, 3  # The radius shrinks after a loss of so many predicted gains.
 STEPS, STEPS_PER_VARIABLE = 50, 30  # at most
 IDLE = 8  # steps without a move, beyond one for each variable
+FURTHEST_OFF = 1e-3  # the kink, in units
+SPARE_PLANES = 4  # beyond two for each variable
+LEVEL_CURVATURE, LEVELS = 0.01, (-50, 1e9)  # DAQP needs both for the bound on the planes of f.
+LEAST_PULL = 1e-3  # of f, beside which the constraints' multipliers are measured
 
 
 class Bundle:
@@ -37,7 +41,7 @@ class Bundle:
         """Steps end on kinks, where differences mix the sides. So take them a little way off."""
         model = self._model
         away = model.run.rng.standard_normal(len(trial.x)) * ~model.variables.discrete
-        away *= np.minimum(OFF_THE_KINK * model.steps, 1e-3)
+        away *= np.minimum(OFF_THE_KINK * model.steps, FURTHEST_OFF)
         model.at = near = yield from evaluate(model.frame.move(trial.x, away))
         if near.failed:
             return False
@@ -65,23 +69,23 @@ class Bundle:
         rows = np.column_stack([slopes[used], -1.0 * (output == 0)])
         norms = lengths(rows)
         qp = QP(
-            np.diag([*[1.0] * n, 0.01]),
+            np.diag([*[1.0] * n, LEVEL_CURVATURE]),
             np.eye(n + 1)[n],
             rows / norms[:, None],
             room_below[output] / (radius * norms),
             (room_above + errors * ~is_band)[used] / (radius * norms),
         )
         lower, upper = np.array(frame.room(at.x)) * ~self._model.variables.discrete / radius
-        if (found := qp.solve(np.append(lower, -50), np.append(upper, 1e9))) is None:
+        if (found := qp.solve(np.append(lower, LEVELS[0]), np.append(upper, LEVELS[1]))) is None:
             return None
         pull = np.abs(found.on_rows) / norms
-        if len(places) > 2 * n + 4:  # The oldest of the idle tangents goes.
+        if len(places) > 2 * n + SPARE_PLANES:  # The oldest of the idle tangents goes.
             del self._tangents[np.bincount(tangent, pull > 0, len(places)).argmin()]
         multipliers = np.bincount(output, pull, len(here))
         return (
             radius * found.d[:n],
             radius * found.d[n],
-            multipliers[1:] / max(multipliers[0], 1e-3),
+            multipliers[1:] / max(multipliers[0], LEAST_PULL),
         )
 
 

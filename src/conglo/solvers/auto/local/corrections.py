@@ -10,6 +10,7 @@ from conglo.solvers.auto.trials import Search, Trial, evaluate
 LANDING_STEPS = 12
 INSIDE = 0.2  # A landing aims this share of its violation beyond the constraints.
 PATIENCE = 3  # landing steps in a row that may fail to halve the violation
+LEAST_INSIDE, FURTHER = 1e-16, 4  # against rounding: at first, and its factor at each step
 
 
 def correction(
@@ -42,7 +43,7 @@ def land(model: Model, most: int) -> Search[Trial]:
     for attempt in range(most):
         if not at.violation or idle == PATIENCE:
             break
-        inside = (INSIDE * _distance(model, at) + 1e-16 * 4**attempt) * model.norms
+        inside = (INSIDE * _distance(model, at) + LEAST_INSIDE * FURTHER**attempt) * model.norms
         d = correction(model, slopes, at, inside)
         if d is None and (d := correction(model, slopes, at, nothing)) is None:
             break

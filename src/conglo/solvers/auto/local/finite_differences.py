@@ -8,6 +8,10 @@ from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.trials import Search, Trial
 
 STEEPEST = 1e305
+LEANS = 12  # times that a step which a known constraint forbids is turned further inwards
+MOVED = 0.01  # A point that a repair moves by this share of a step was forbidden.
+LEVEL_SIZE = 1e-2  # what stands for a step of a discrete variable, in a fit of the slopes
+FREE_STEP = 1e-7  # of the differences of known constraints
 
 
 def differentiate(
@@ -94,10 +98,10 @@ def _inside_known(
     inwards = frame.offset(variables.from_user(known.inside), at.x) * ~variables.discrete
     inwards *= min(steps.max() / (np.abs(inwards).max() + 1e-300), 1)
     points, due = frame.move(at.x, moves), np.arange(len(moves))
-    for sign, lean in [(1, 0), (-1, 0), *((0.5**k, 2.0**k) for k in range(12))]:
+    for sign, lean in [(1, 0), (-1, 0), *((0.5**k, 2.0**k) for k in range(LEANS))]:
         points[due] = frame.move(at.x, sign * moves[due] + lean * inwards)
         nearest = run.archive.allowed(points[due])
-        is_moved = (np.abs(frame.offset(nearest, points[due])) > 0.01 * abs(sign) * steps).any(1)
+        is_moved = (np.abs(frame.offset(nearest, points[due])) > MOVED * abs(sign) * steps).any(1)
         if not len(due := due[is_moved]):
             break
     beside = [variables.shifted(at.x, side) for side in (1, -1)]
@@ -109,7 +113,7 @@ def _inside_known(
     if len(points):
         found = yield points
         found = found.take(found.f < np.inf)
-        size = np.where(variables.discrete, 1e-2, steps)[columns]
+        size = np.where(variables.discrete, LEVEL_SIZE, steps)[columns]
         offsets = frame.offset(found.x, at.x)[:, columns] / size
         slopes = np.linalg.lstsq(offsets, found.outputs - at.outputs, rcond=1e-5)[0].T / size
     slopes[first + 1 :] = exact[:, columns]
@@ -127,7 +131,7 @@ def _known_jacobian(run: Run, frame: Frame, at: Trial) -> Array:
     jacobian = known.matrix[:, variables.free] * frame.slope(at.x)
     if not known.has_nonlinear:
         return jacobian
-    steps = np.where(frame.room(at.x)[1] > 1e-7, 1e-7, -1e-7)
+    steps = np.where(frame.room(at.x)[1] > FREE_STEP, FREE_STEP, -FREE_STEP)
     points = variables.to_user(frame.move(at.x, np.vstack([0 * steps, np.diag(steps)])))
     values = np.array([np.concatenate(known.nonlinear(point)) for point in points])
     return np.vstack([jacobian, np.nan_to_num((values[1:] - values[0]).T / steps)])

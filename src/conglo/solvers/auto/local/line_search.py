@@ -20,6 +20,8 @@ KINK = 0.7  # On a smooth function 1 − ratio falls with the step. At a kink th
 AT_ONCE = (1, 0.5, 0.2, 2, 0.05)  # multiples of a step that share a batch
 TINY = 1e-8  # Along a step this short the merit is lost in rounding, and only violation counts.
 WIDEST_MARGIN = 1e-9  # inside the constraints, to which rounding may push the steps
+LAST_BITS = 1e-12  # A step this short that still ends outside needs a wider margin.
+FINER = 100  # than its step, down to which a central difference is a guide
 
 
 class Outcome(NamedTuple):
@@ -43,7 +45,7 @@ class LineSearch:
         if self._length < TINY and model.at.violation:
             ratio = 1.0 if trial.violation < model.at.violation else ratio
             if trial.violation > model.at.violation / 2 or (
-                trial.violation and self._length < 1e-12
+                trial.violation and self._length < LAST_BITS
             ):
                 model.margin = min(2 * model.margin, WIDEST_MARGIN)
         return Outcome(trial, ratio, alpha, met_failure=trial.failed)
@@ -52,7 +54,8 @@ class LineSearch:
         model = self._model
         if model.run.batch > 1:
             alpha = yield from self._best_of_several(alpha)
-        finest = 1e-16 if model.at.violation else model.steps.min() / (100 if model.central else 1)
+        finest = model.steps.min() / (FINER if model.central else 1)
+        finest = 1e-16 if model.at.violation else finest
         met_kink = met_failure = False
         shortfall, tries = np.inf, 0
         while True:

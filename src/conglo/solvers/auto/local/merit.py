@@ -8,6 +8,9 @@ from conglo.solvers.auto.trials import Trial
 
 SAFETY = 1.5  # A weight is at least this many times its multiplier.
 BLIND_SHRINK = 0.35  # of a step whose value says nothing of a better length
+SHRINK = (0.1, 0.5)  # the limits of that factor for any other
+LEAST_WEIGHT = 1e-3  # that is added to make a step one of descent
+EXPLOSION, HARMLESS = 3, 1e-6  # a violation's growth, in lengths of the step and in units
 
 
 class Merit:
@@ -29,7 +32,7 @@ class Merit:
         self._start()
         if self.predicted <= 0 and self.excess.any() and not step.restores:
             # Integers or a margin have spoilt the multipliers. Make the step one of descent.
-            lack = 1e-3 - 2 * self.predicted / (self.excess / model.norms).sum()
+            lack = LEAST_WEIGHT - 2 * self.predicted / (self.excess / model.norms).sum()
             self.weights = self.weights + lack / model.norms * (self.excess > 0)
             self._start()
 
@@ -69,11 +72,11 @@ class Merit:
         if not trial.violation:
             return False
         growth = (self._model.limits.excess(trial.outputs[1:]) - self.excess) / self._model.norms
-        return bool(growth.max() > 3 * alpha * np.abs(self._step.d).max() + 1e-6)
+        return bool(growth.max() > EXPLOSION * alpha * np.abs(self._step.d).max() + HARMLESS)
 
     def shorter(self, alpha: float, ratio: float) -> float:
-        """The next alpha: the minimum of a parabola, within a tenth and a half of this one."""
+        """The next alpha: the minimum of a parabola."""
         slope, actual = self.linear_reduction(alpha), ratio * self.reduction(alpha)
         if not slope > actual:
             return BLIND_SHRINK * alpha
-        return alpha * min(max(slope / (2 * (slope - actual)), 0.1), 0.5)
+        return alpha * min(max(slope / (2 * (slope - actual)), SHRINK[0]), SHRINK[1])

@@ -11,6 +11,10 @@ SOFT = 8  # DAQP's mark for a row that may be violated, at a quadratic cost
 ENDLESS = 1e30
 # Without this much curvature, relative to the gradient, a vertex is found with too few digits.
 LEAST_CURVATURE = 1e-5
+TOLERANCES = (1e-13, 1e-9)  # of the rows: at first, and if that fails
+SOFTNESS = 1e-3  # DAQP's rho_soft
+ITERATIONS, ITERATIONS_PER_VARIABLE = 50, 10  # at most
+SHORT, SHARPENING = 1e-4, 1e-8  # a step that is sharpened, and the most that it changes by
 
 
 class Solution(NamedTuple):
@@ -46,7 +50,7 @@ class QP:
         """With lower <= d <= upper. None if there is no such step."""
         n = self._n
         self._low[:n], self._high[:n] = np.maximum(lower, -ENDLESS), np.minimum(upper, ENDLESS)
-        for tolerance in (1e-13, 1e-9):
+        for tolerance in TOLERANCES:
             d, value, status, more = daqp.solve(
                 self._hessian,
                 self._gradient,
@@ -55,10 +59,10 @@ class QP:
                 self._low,
                 self._kinds,
                 primal_tol=tolerance,
-                rho_soft=1e-3,
+                rho_soft=SOFTNESS,
                 eps_prox=0,
-                iter_limit=50 + 10 * n,
-                cycle_tol=50 + n,
+                iter_limit=ITERATIONS + ITERATIONS_PER_VARIABLE * n,
+                cycle_tol=ITERATIONS + n,
             )
             if status > 0 and np.isfinite(value):
                 multipliers = more["lam"] * self._size
@@ -71,14 +75,14 @@ class QP:
         d = np.minimum(np.maximum(found.d, lower), upper)
         d = np.where(found.on_bounds > 0, upper, np.where(found.on_bounds < 0, lower, d))
         free = (lower < d) & (d < upper)
-        if len(self._rows) and np.abs(d).max() < 1e-4 and free.any() and not self._kinds.any():
+        if len(self._rows) and np.abs(d).max() < SHORT and free.any() and not self._kinds.any():
             low, high, values = self._low[self._n :], self._high[self._n :], self._rows @ d
             at_high, at_low = (found.on_rows > 0) | (values > high), values < low
             active = at_high | at_low | (found.on_rows < 0)
             if active.any():
                 lack = (np.where(at_high, high, low) - values)[active]
                 change = np.linalg.lstsq(self._rows[active][:, free], lack, rcond=1e-8)[0]
-                if np.abs(change).max() < 1e-8:
+                if np.abs(change).max() < SHARPENING:
                     d[free] += change
         # A step onto a bound goes a hair beyond it, to be clipped to the bound itself.
         return np.where(free, d, d * (1 + 1e-13))

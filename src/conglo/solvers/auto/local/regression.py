@@ -19,6 +19,10 @@ from conglo.solvers.auto.trials import Trial, Trials
 CORRECTIONS, DAMPINGS = 2, 6  # the most that a step gets of each
 OVERSHOOT = 1.2  # A step may be so many radii long.
 CUBIC = 0.03  # a point's error at one radius, beside a change of 1 in the Hessian
+NEAREST = 1e-3  # in radii; a nearer point shows only noise
+POINTS, POINTS_PER_VARIABLE = 6, 4  # in a fit, at most
+MOST_NOISE = 10  # in the units of CUBIC
+HELD = 0.95  # Constraints hold a step that keeps this share of its length when it is damped.
 BEND = 0.3  # such a change, as a share of the typical change of f over one radius
 OUTLIER, DISTRUST = 5, 0.1  # Of a change beyond so many typical ones, this share counts as error.
 RECENT, RECENT_PER_VARIABLE = 200, 50  # points of the archive, from which the nearest are fitted
@@ -46,8 +50,8 @@ class FittedModel(Model):
         known = self.run.archive.recent(RECENT + RECENT_PER_VARIABLE * n)
         offsets = self.frame.offset(known.x, at.x) / radius
         distance = np.abs(offsets).max(axis=1)
-        rows = np.flatnonzero((distance > 1e-3) & ~offsets[:, self.held].any(axis=1))
-        count = min(terms(n) + n, 4 * n + 6)
+        rows = np.flatnonzero((distance > NEAREST) & ~offsets[:, self.held].any(axis=1))
+        count = min(terms(n) + n, POINTS_PER_VARIABLE * n + POINTS)
         rows = rows[np.argsort((offsets[rows] ** 2).sum(axis=1), kind="stable")[:count]]
         return offsets[rows][:, self.free], known.take(rows)
 
@@ -61,7 +65,7 @@ class FittedModel(Model):
         distance = np.sqrt((D * D).sum(axis=1))
         signal = np.median(np.abs(outputs[1:, 0] - at.f) / np.maximum(distance[1:], 1) ** 2)
         unit = BEND * signal + 1e-300
-        noise = min(self.run.noise.of(at.outputs)[0] / unit, 10)
+        noise = min(self.run.noise.of(at.outputs)[0] / unit, MOST_NOISE)
         wild = np.abs(outputs[:, 0] - at.f) - OUTLIER * signal * np.maximum(distance, 1) ** 2
         wild = np.clip(DISTRUST * wild / unit, 0, 1e12)
         errors = (CUBIC * distance**3) ** 2 + noise**2 + wild**2 + 1e-10
@@ -100,7 +104,7 @@ class FittedModel(Model):
             if (step := self.step(lower, upper)) is None or step.restores:
                 break
             length = float(norm(step.d))
-            if length < OVERSHOOT * radius or (length > 0.95 * last and self.at.violation):
+            if length < OVERSHOOT * radius or (length > HELD * last and self.at.violation):
                 break
             curvature = float(step.d @ self.bfgs.matrix @ step.d) / length**2
             slope = float(-self.jacobian[0] @ step.d) / (self.scale * length)

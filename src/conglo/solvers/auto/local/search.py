@@ -22,6 +22,7 @@ SECOND_LOOKS, ZOOMS = 4, 3  # the most descents with new curvatures, and in new 
 FAINT = 0.03  # A variable with less than this share of the largest slope has too small a unit.
 STRAIGHTER = 0.1  # Logarithms go if the errors without them are below this share of theirs.
 OTHER_SCALE = 100  # Units that are off by this factor call for another descent.
+VANISHING = 1e3  # On a ratio scale, a variable this far below its range can hardly rise again.
 POLISH_RADIUS = 0.05  # of the first step from a point that another search has found good
 SMALL_RADIUS, RADIUS = 0.01, 0.2  # the same after a bundle search, and from any other point
 FITTED_RADIUS = 0.25  # a fitted search's first radius, as a share of a descent's
@@ -58,8 +59,8 @@ def _other_frame(frame: Frame, end: Trial) -> Frame | None:
     """The frame for a descent from the end, if this one's units are far from that point's size."""
     variables = frame.variables
     unit, wide = frame.slope(end.x), wide_unit(variables, end.x)
-    if frame.logs is not None and (unit < wide / (10 * OTHER_SCALE))[frame.logs].any():
-        return Frame(variables, wide)  # On a ratio scale a variable near 0 can hardly leave it.
+    if frame.logs is not None and (unit < wide / VANISHING)[frame.logs].any():
+        return Frame(variables, wide)
     own = own_unit(variables, end.x)
     is_small = (unit > OTHER_SCALE * own) & (end.x != 0) & ~variables.discrete
     return Frame(variables, own) if (is_small | (unit > OTHER_SCALE * wide)).any() else None

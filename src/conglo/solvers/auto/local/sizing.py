@@ -23,6 +23,7 @@ PENALTY = 1e4  # for violating a constraint by its largest change, in largest ch
 MOST_CHOICES, MOST_NODES = 50, 200  # bound the work of one mixed-integer program
 MIP_GAP = 0.02
 STILL_MOVING = 0.15  # The relaxed steps end when a smaller share of the variables goes on.
+ONE_LEVEL = 1.5  # A shorter stride, in levels, rounds to one.
 REAL_LEVEL = 0.01  # what counts as a level of a continuous variable, in units
 
 
@@ -68,7 +69,7 @@ def _relaxed_optimum(run: Run, frame: Frame, at: Trial) -> Search[Trial]:
             break
         direction = np.sign(trial.x - at.x)
         goes_on = (direction != 0) & (direction != -last)
-        is_settled = stride.max() < 1.5 and goes_on[variables.integers].mean() < STILL_MOVING
+        is_settled = stride.max() < ONE_LEVEL and goes_on[variables.integers].mean() < STILL_MOVING
         stride = np.maximum(np.where(goes_on, stride, stride / 2), 1)
         at, last = trial, direction
         if is_settled:

@@ -29,6 +29,9 @@ LAST_DIGITS = 1e-3  # A step that changes f by a smaller share only lands on the
 INTEGER_SHRINK = 0.4  # of the integers' radius, after a failed step
 SETTLING_RADIUS = 0.3  # of the descent that follows a move of the discrete variables
 BLURRED = 100  # A failed step of fewer forward differences is lost in their error.
+APPROACH = 5 * CLOSE  # a step from which a search may be seen to head for a known minimum
+VARIABLES_PER_LANDING_STEP = 20  # of a landing on the way, beyond two steps
+TINY, LAST_BIT = 1e-12, 1e-16  # the shortest steps: from a feasible point, and towards one
 
 
 class Descent:
@@ -85,7 +88,8 @@ class Descent:
             and self._gradients * variables.size > LONG_DESCENT
         )
         if (is_last or is_due) and self._is_worth_landing():
-            yield from land(self.model, LANDING_STEPS if is_last else 2 + variables.size // 20)
+            few = 2 + variables.size // VARIABLES_PER_LANDING_STEP
+            yield from land(self.model, LANDING_STEPS if is_last else few)
         columns = np.arange(variables.size) if self._integer_radius else variables.reals
         yield from self.model.refresh(columns, learn=not self._restoring)
         self._slow_steps = 0
@@ -121,9 +125,9 @@ class Descent:
             is_stuck = merit.predicted <= STUCK * merit.here
             return is_stuck or self._restorations > self._variables.size + RESTORATIONS
         if model.at.violation:
-            return bool(np.abs(step.d).max() < 1e-16)
+            return bool(np.abs(step.d).max() < LAST_BIT)
         resolution = 4e-16 * abs(model.at.f) + NEGLIGIBLE * self._run.noise.of(model.at.outputs)[0]
-        is_tiny = np.abs(step.d).max() < 1e-12
+        is_tiny = np.abs(step.d).max() < TINY
         return bool(merit.predicted * model.scale <= resolution or is_tiny)
 
     def _is_worth_trying(self, step: Step, merit: Merit) -> bool:
@@ -148,7 +152,7 @@ class Descent:
         if is_close and HOPE * max(merit.predicted, 0) < behind:
             return "hopeless"
         miss = np.abs(model.frame.offset(best.x, model.at.x) - step.d).max()
-        heads_there = length < 5 * CLOSE and miss < CLOSE
+        heads_there = length < APPROACH and miss < CLOSE
         no_lower = behind + merit.here - merit.predicted / 2 >= 0
         return "known" if incumbent.confirmed and heads_there and no_lower else None
 

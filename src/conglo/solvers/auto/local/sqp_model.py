@@ -20,6 +20,7 @@ CENTRAL_SIGNAL = 1e3  # A central difference's curvature term is this many times
 FAINT = 30  # Below so many times, it does not count.
 JUMP = 1e5  # A slope off a bound that is this many times the others is taken for a jump.
 EQUALITY_ROUNDING = 1e-13  # An exact equality is met to this share of the size of its terms.
+LEAST_TERM, EQUALITY_NOISE = 1e-3, 3  # a term's least size; the deviations of noise that are added
 NEARBY = 0.05  # Within this distance the slopes of the discrete variables are kept.
 LONGEST_FORWARD_STEP, LONGEST_CENTRAL_STEP = 0.01, 0.02
 SLOPE_DIGITS = 1e5  # A forward difference of a constraint is this many times its error.
@@ -27,11 +28,13 @@ TINY, SHRINK = 1e-4, 100  # The unit of a variable below that share of it may fa
 RESOLVED = 10  # A step of so many difference steps shows curvature.
 LOCAL = 0.1  # Within this distance the Hessian is trusted to carry the slopes along.
 OVERSHOOT, MOST_OVERSHOOT = 0.1, 1e-4  # A secant step aims inside by this share of its violation.
+CENTRAL_FACTOR = 0.3  # of the cube root in `central_step`
+FIRST_MARGIN = 2e-15  # how far inside the constraints a step aims
 
 
 def central_step(blur: float) -> float:
     """The error blur / h from noise and the error h² from the cubic term meet near ∛blur."""
-    return float(min(0.3 * blur ** (1 / 3), LONGEST_CENTRAL_STEP))
+    return float(min(CENTRAL_FACTOR * blur ** (1 / 3), LONGEST_CENTRAL_STEP))
 
 
 class Step(NamedTuple):
@@ -62,7 +65,7 @@ class Model:
         first = central_step(blur) if self.central else np.sqrt(blur)
         self.steps = np.full(variables.size, max(FIRST_STEP, first))
         self._prepared: Array | None = None
-        self.margin = 2e-15  # how far inside the constraints a step aims
+        self.margin = FIRST_MARGIN
 
     def begin(self, radius: float) -> Search[None]:
         self.steps = np.maximum(self.steps, self.finest())
@@ -236,10 +239,10 @@ class Model:
         archive, rows = self.run.archive, self.run.archive.equalities
         if rows.start == rows.stop or not self.run.evaluator.exact_equalities or trial.failed:
             return trial
-        magnitudes = np.abs(trial.x) / self.frame.slope(trial.x) + 1e-3
+        magnitudes = np.abs(trial.x) / self.frame.slope(trial.x) + LEAST_TERM
         terms = np.abs(self.jacobian[rows]) @ magnitudes
         noise = self.run.noise.level(len(trial.outputs))[rows]
-        return archive.judge(trial, EQUALITY_ROUNDING * terms + 3 * noise)
+        return archive.judge(trial, EQUALITY_ROUNDING * terms + EQUALITY_NOISE * noise)
 
     def _suited_steps(self) -> Array:
         """Balance the error ε / h from noise against h·B / 2 from curvature: h = 2 √(ε / B).

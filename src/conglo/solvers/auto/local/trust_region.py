@@ -29,6 +29,8 @@ CAUTION, DEEPEST = 1.5, 0.2  # A step aims inside a constraint: in last errors, 
 LEFT_BEHIND = 3  # first radii, beyond which the points around the start no longer help
 STEPS = 100  # at most, for each variable
 FAINT_STEPS = 5  # in a row whose gains are within the noise, beyond one for each variable
+READ = 5  # points whose digits are counted
+CUT_SHORT = 0.7  # A step downhill gives way to one uphill if a bound leaves it less than this.
 
 
 class FittedSearch:
@@ -50,7 +52,7 @@ class FittedSearch:
             offsets, points = model.neighbours(self._radius)
             if not len(offsets) or self._radius < LEAST_RADIUS or self._idle >= IDLE:
                 break
-            noise.read_digits(points.outputs[:5])
+            noise.read_digits(points.outputs[:READ])
             if noise.has_grown(model.at):
                 yield from noise.resample(frame, model.at)
             model.fit(offsets, points, self._radius)
@@ -145,4 +147,4 @@ class FittedSearch:
         d[model.free] = self._radius * vectors[:, 0]
         downhill = -1 if model.lagrangian(model.jacobian) @ d > 0 else 1
         first, second = (np.clip(side * d, *model.room()) for side in (downhill, -downhill))
-        return first if abs(first @ d) > 0.7 * abs(second @ d) else second  # A bound may be near.
+        return first if abs(first @ d) > CUT_SHORT * abs(second @ d) else second

@@ -13,6 +13,7 @@ from conglo.solvers.auto.run import Run
 
 MOST_CORRELATED = 100  # variables; with more, only the variances are learnt
 MARGIN = 0.11  # in levels: the least standard deviation of a discrete variable's draws
+OUTER_LEVELS = 2  # The first draws spread as if a discrete variable had so many more levels.
 MEMORY = 0.6  # of the variances of the draws, from generation to generation
 
 
@@ -28,7 +29,8 @@ class Distribution:
         )
         self._level, (lower, upper) = run.variables.step / frame.unit, frame.room(origin)
         self._room = lower - self._level / 2, upper + self._level / 2
-        self._mean, self._stretch, self._variance = np.zeros(n), np.ones(n), np.full(n, sigma**2)
+        self._mean, self._variance = np.zeros(n), np.full(n, sigma**2)
+        self._stretch = 1 + OUTER_LEVELS * self._level  # Else a binary variable would hardly flip.
         self._centre = np.zeros(n)  # the mean in the library's coordinates
         self.steps = np.zeros((size, n))
 

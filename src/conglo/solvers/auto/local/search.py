@@ -173,6 +173,6 @@ def _look_again(model: Model, ending: Ending, integers: bool) -> Search[Ending]:
                 return "known" if ending == "known" else ending
         yield from calibrate(model)
         ending = yield from Descent(model, SECOND_RADIUS, integers).run()
-        if ending == "converged" or not run.archive.is_lower(model.at, before):
+        if (ending == "converged" and model.central) or not run.archive.is_lower(model.at, before):
             break
     return ending

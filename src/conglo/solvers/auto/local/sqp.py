@@ -195,6 +195,8 @@ class Descent:
         self._failures = self._failures + 1 if found.met_failure else 0
         self._kinks += found.met_kink and length < CLOSE / 2
         self.model.move(found.trial, step)
+        if length > CLOSE and not self._run.noise.is_large:
+            self.model.central = False  # Far from a minimum, forward differences will do.
 
     def _reject(self, step: Step) -> Search[Ending | None]:
         integers = self._variables.integers

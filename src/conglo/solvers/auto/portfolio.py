@@ -16,6 +16,7 @@ from conglo.solvers.auto.local.sqp_model import Model
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.sampling import Multistart, search_from_box, search_from_guess
 from conglo.solvers.auto.schedule import Schedule, needs
+from conglo.solvers.auto.separable import separable_search
 from conglo.solvers.auto.shade import differential_evolution
 from conglo.solvers.auto.stopping import StoppingRule
 from conglo.solvers.auto.trend import follow_trend
@@ -25,7 +26,8 @@ HEAD_START = 60  # gradients' worth of evaluations that the first search has to 
 MOST_IDLE = 2000  # known points in a row from multistart, after which nothing new is left to try
 LAST_DRAWS, LAST_SHARE = 100, 0.1  # for a random function's mean: at most, and of the budget
 ENOUGH_ROUNDS = 16  # of averaging, for a run to stop
-UNPOLISHED = {"lattice", "coordinates", "cma", "trend", "evolution"}  # Their gains may be samples.
+# Their gains may be samples.
+UNPOLISHED = {"lattice", "coordinates", "separable", "cma", "trend", "evolution"}
 
 
 class Portfolio:
@@ -40,6 +42,7 @@ class Portfolio:
             "survey": multistart.search,
             "kicks": self._kicks.search,
             "coordinates": lambda: Coordinates(run).search(),
+            "separable": lambda: separable_search(run),
             "cma": self._cma.search,
             "trend": lambda: follow_trend(run),
             "lattice": lambda: surrogate.surrogate_search(run),

@@ -13,7 +13,7 @@ from collections import defaultdict, deque
 
 import numpy as np
 
-from conglo.solvers.auto import surrogate, trend
+from conglo.solvers.auto import separable, surrogate, trend
 from conglo.solvers.auto.kicks import is_switching
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.trials import Trial
@@ -24,6 +24,7 @@ PRIORS = {
     "survey": 1.0,
     "kicks": 1.0,
     "coordinates": 1.0,
+    "separable": 6.0,
     "cma": 4.0,
     "trend": 6.0,
     "lattice": 2.0,
@@ -61,6 +62,8 @@ def needs(run: Run) -> dict[str, float]:
     found["evolution"] = min((need * nfev / (EVOLUTION_START * n)) ** 2 + age, EVOLUTION_MOST)
     if surrogate.suits(run.variables):
         found["lattice"] = 1 / (1 + nfev / LATTICE_FADES)
+    if separable.suits(run):
+        found["separable"] = need + LEAST_NEED
     if n <= trend.MOST_VARIABLES:
         found["trend"] = (need + LEAST_NEED) / (1 + nfev / (TREND_FADES * n))
     if run.noise.is_random:

@@ -19,6 +19,7 @@ Part = Literal[
     "focus",
     "kicks",
     "coordinates",
+    "separable",
     "cma",
     "forecast",
     "trend",

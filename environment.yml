@@ -33,7 +33,7 @@ dependencies:
   - pyarrow>=16
   - pydantic>=2.7
   - pytest>=8
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.8
   - python-calamine>=0.4
   - ruamel.yaml>=0.18
   - ruff>=0.8

@@ -292,6 +292,15 @@ experiments:
       - {name: hesse, gap: 3.1e-2}
       - {name: gkls-easy-4, functions: 20, runs: 1, near: [standard]}
 
+  ablation-switches:
+    <<: *ablation
+    runs: 30
+    budget: 5000
+    problems: [sparse-portfolio]
+    methods:
+      - auto
+      - {name: auto, variant: kicks, options: {without: [kicks]}}
+
   # Rastrigin's function, also with integers or constraints, the step ellipsoid and Schaffer's function.
   ablation-rugged:
     dimensions: [5]
@@ -305,6 +314,25 @@ experiments:
       - {name: auto, variant: cma, options: {without: [cma]}}
       - {name: auto, variant: forecast, options: {without: [forecast]}}
       - {name: auto, variant: trend, options: {without: [trend]}}
+
+  # The same kinds in ten variables, where a model has more to learn and a sample shows less.
+  ablation-forecast:
+    <<: &larger
+      dimensions: [10]
+      instances: [3, 4, 5, 6, 7, 8, 9, 10, 51, 52, 53, 54, 55, 56, 57, 58]
+      budget_per_variable: 500
+      smoke: {problems: 2, budget: 40}
+    problems: [bbob-f7, bbob-f17, bbob-mixint-f7, bbob-mixint-f17]
+    methods:
+      - auto
+      - {name: auto, variant: forecast, options: {without: [forecast]}}
+
+  ablation-separable:
+    <<: *larger
+    problems: [bbob-constrained-f44]
+    methods:
+      - auto
+      - {name: auto, variant: separable, options: {without: [separable]}}
 
   ablation-long:
     <<: *ablation

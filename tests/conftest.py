@@ -24,6 +24,11 @@ def pytest_configure():
     nbval.kernel.KernelManager = WarmKernelManager
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no worker ends up alone with one."""
+    items.sort(key=lambda item: item.path.parent != ROOT / "tests/workflow")
+
+
 @pytest.fixture
 def project(tmp_path, monkeypatch):
     """The real workflow around one small study, `mine`, as the working directory."""

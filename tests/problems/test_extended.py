@@ -3,16 +3,19 @@
 import json
 import re
 from hashlib import sha256
+from itertools import compress, product
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import conglo
+from conglo.problems.extended.jumps import EXPOSURES
 
 TESTS = Path(__file__).parents[1]
 # `x` is a minimiser found by SciPy. `reference` is the value that the literature quotes, but for
-# g21 and hanging-chain (closed forms) and covering-ellipsoid (the optimum of its dual).
+# g21 and hanging-chain (closed forms), covering-ellipsoid (the optimum of its dual) and
+# sparse-portfolio (enumerated below).
 RECORDS = [json.loads(line) for line in (TESTS / "data/minimizers.jsonl").read_text().splitlines()]
 BY_NAME = {record["problem"]: record for record in RECORDS}
 
@@ -53,6 +56,17 @@ def test_noise_is_repeatable_and_of_the_stated_size(name, size):
 def test_rounding_keeps_the_stated_digits(name, digits):
     f = conglo.problems.load(name).evaluate(BY_NAME[name]["x"])[0]
     assert f == float(f"{f:.{digits}g}") != float(f"{f:.{digits - 1}g}")
+
+
+def test_no_choice_of_assets_beats_the_sparse_portfolio():
+    problem, values = conglo.problems.load("sparse-portfolio"), []
+    covariance = EXPOSURES.T @ EXPOSURES + 0.05 * np.eye(12)
+    for is_held in product([False, True], repeat=12):
+        held, x = list(compress(range(12), is_held)), np.zeros(12)
+        x[held] = np.linalg.solve(covariance[np.ix_(held, held)], np.ones(len(held)))
+        if held and (x >= 0).all():
+            values.append(problem.evaluate(x / x.sum())[0])
+    assert min(values) == pytest.approx(problem.optimum, rel=1e-10)
 
 
 def test_the_manuals_split_follows_the_rule():

@@ -1,12 +1,15 @@
 """The mathematics inside `auto`, against SciPy and against enumeration."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import scipy.optimize
 
 from conglo.core.space import Space
+from conglo.solvers.auto.cma import WIDE
+from conglo.solvers.auto.distribution import Distribution
 from conglo.solvers.auto.frame import Frame
 from conglo.solvers.auto.local.bfgs import BFGS
 from conglo.solvers.auto.local.branching import solve_discrete
@@ -78,3 +81,17 @@ def test_the_beam_finds_the_lowest_points_of_a_lattice(seed):
     every = np.array(list(itertools.product(*(range(top + 1) for top in tops))))
     values = every @ gradient + ((every @ hessian) * every).sum(axis=1) / 2
     assert found[0].tolist() == every[values.argmin()].tolist()
+
+
+def test_a_variable_that_a_step_by_ratio_has_rounded_to_zero_keeps_a_slope():
+    frame = Frame(Variables(Space([(0, 1)])), np.ones(1), logs=np.ones(1, bool))
+    x = frame.move(np.ones(1), np.array([-10.0]))
+    assert x == 0
+    assert frame.slope(x) > 0
+
+
+def test_the_first_draws_of_a_wide_run_flip_binary_variables():
+    variables = Variables(Space([(0, 1)] * 10, integrality=True))
+    run = SimpleNamespace(variables=variables, rng=np.random.default_rng(0))
+    distribution = Distribution(run, Frame(variables, variables.width), np.zeros(10), WIDE, 100)
+    assert 0.1 < variables.snap(distribution.draw()).mean() < 0.4

@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from dispatch import valve_points
 from water_main import water_main
 
 import conglo
@@ -38,6 +39,10 @@ def within(name, gap):
 def main_within_a_hundredth():
     problem, optimum = water_main(40)
     return problem, 1.01 * optimum()
+
+
+def within_a_thousandth(problem, optimum):
+    return problem, 1.001 * optimum
 
 
 def stiff_bowl(x):
@@ -97,8 +102,10 @@ CASES = {
         lambda: (conglo.Problem(fixed_charges, [(0, 10)] * 10), cheapest_plants() + 1e-3),
         2500,
         "coordinates",
+        "separable",
     ),
     "coordinates": (lambda: (free(lopsided_ripples, BOX * 8), 1e-4), 8000),
+    "separable": (lambda: within_a_thousandth(*valve_points(6)), 1500),
     "cma": (lambda: (free(rough_funnel, BOX * 6), 1.5), 4000, "trend", "coordinates"),
     "forecast": (lambda: (free(terraces, BOX * 8), 0), 2200, "trend", "noise"),
     "trend": (lambda: (free(lambda x: rastrigin(turned(x)), [(-6, 6)] * 8), 1e-4), 5000),

@@ -63,3 +63,11 @@ def test_a_constraint_that_is_active_in_the_corner_is_no_jump():
     result = conglo.solve(problem, seed=0)
     assert result.x == pytest.approx([2, 2], abs=1e-5)
     assert result.nfev < 400
+
+
+def test_small_fees_do_not_swamp_the_slopes_of_the_variables_that_are_on():
+    """The start holds two of the three assets of the best portfolio."""
+    problem, x0 = conglo.problems.load("sparse-portfolio"), np.zeros(12)
+    x0[2:4] = 0.5
+    call = {"x0": x0, "target": problem.optimum + 1e-6, "maxfev": 2500}
+    assert all(conglo.solve(problem, seed=seed, **call).reached for seed in range(3))

@@ -49,8 +49,10 @@ class Frame:
         return self.offset(self._lower, x), self.offset(self.variables.upper, x)
 
     def slope(self, x: Array) -> Array:
-        """dx/dd."""
-        return self.unit if self.logs is None else np.where(self.logs, x * self.unit, self.unit)
+        """dx/dd. It is never 0, though a long step by ratio can round to a bound of 0."""
+        if self.logs is None:
+            return self.unit
+        return np.where(self.logs, np.maximum(x, 1e-300) * self.unit, self.unit)
 
     def linear(self) -> "Frame":
         return Frame(self.variables, self.linear_unit)

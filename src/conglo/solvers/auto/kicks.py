@@ -70,11 +70,16 @@ def _switches(run: Run, x: Array) -> Iterator[Kick]:
     """Each variable on or off, and then one for another, as a buyer changes suppliers."""
     variables, rng = run.variables, run.rng
     is_off, region = x == variables.lower, window(variables, x)
-    places = np.where(is_off, region.upper, region.lower)
+    width = region.upper - region.lower
+    shares = (x - region.lower) / width
     pairs = rng.permutation(np.argwhere(np.outer(~is_off, is_off)))[:MOST_EXCHANGES]
     for which in chain(rng.permutation(variables.size), pairs):
         thrown = np.isin(np.arange(len(x)), which)
-        yield Kick(np.where(thrown, places, x), variables.discrete | (thrown & ~is_off))
+        # One that is switched on starts like the one that it replaces, or like the others.
+        models = shares[thrown & ~is_off] if thrown.sum() > 1 else shares[~is_off]
+        places = region.lower + is_off * width * (models.mean() if len(models) else 1)
+        held = variables.discrete | (thrown & ~is_off)
+        yield Kick(np.where(thrown, places, x), held)
 
 
 def _random_kick(run: Run, x: Array) -> Kick:

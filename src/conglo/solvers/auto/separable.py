@@ -57,9 +57,8 @@ class Attempt:
             return False
         self._base = self._origin.outputs
         for k in range(-1, count + 1):  # The first and the last are the ends of the range.
-            yield from self._measure(
-                region.from_unit(np.clip((k + run.rng.random(n)) / count, 0, 1))
-            )
+            shares = np.clip((k + run.rng.random(n)) / count, 0, 1)
+            yield from self._measure(region.from_unit(shares))
         prices = self._program().prices()
         for _ in range(ROUNDS):
             if prices is None:

@@ -18,7 +18,8 @@ from conglo.solvers.auto.trials import Search, Trial
 FIRST_STEP, LEAST_FORWARD_STEP = 1e-7, 1e-10  # of the differences
 CENTRAL_SIGNAL = 1e3  # A central difference's curvature term is this many times the noise.
 FAINT = 30  # Below so many times, it does not count.
-JUMP = 1e5  # A slope off a bound that is this many times the others is taken for a jump.
+# A slope off a bound that is so many times the others is taken for a jump; sooner if one is known.
+JUMP, KNOWN_JUMP = 1e5, 100
 EQUALITY_ROUNDING = 1e-13  # An exact equality is met to this share of the size of its terms.
 LEAST_TERM, EQUALITY_NOISE = 1e-3, 3  # a term's least size; the deviations of noise that are added
 NEARBY = 0.05  # Within this distance the slopes of the discrete variables are kept.
@@ -277,7 +278,8 @@ class Model:
         x, slopes, variables = self.at.x, np.abs(self.jacobian[0]), self.variables
         on_bound = (x == variables.lower) | (x == variables.upper)
         if on_bound.any() and slopes[~on_bound].any():
-            jumps = on_bound & ~variables.discrete & (slopes > JUMP * slopes[~on_bound].max())
+            least = (KNOWN_JUMP if self.run.minima.has_jumps else JUMP) * slopes[~on_bound].max()
+            jumps = on_bound & ~variables.discrete & (slopes > least)
             jumps &= (self.jacobian[0] > 0) == (x == variables.lower)
             self.held |= jumps
             self.jacobian[0, jumps] = 0

@@ -84,8 +84,9 @@ def peak_memory(name: str, budget: int) -> float:
 
 
 def memory_growth(name: str) -> float:
-    """From 300,000 evaluations to a million, in a process that has done nothing else."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+    """From 300,000 evaluations to a million, each in a process that has done nothing else."""
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as process:
         short, long = process.map(partial(peak_memory, name), [300_000, 1_000_000])
     return long / short
 

@@ -238,6 +238,15 @@ experiments:
       - {name: hs71-noisy, gap: 3.4e-3}
       - {name: hs64-rounded, gap: 1.3e+0}
 
+  # More runs of the same, since the gain from corrections is small beside the scatter.
+  ablation-equalities:
+    borrow: {study: head-to-head, experiment: ablation, methods: []}
+    runs: 50
+    problems: [g03, g13, g14, g21, reactor-network]
+    methods:
+      - auto
+      - {name: auto, variant: corrections, options: {without: [corrections]}}
+
   ablation-bounds:
     simplex_gradients: 100
     smoke: {problems: 2, budget: 40}
@@ -336,7 +345,8 @@ experiments:
 
   ablation-long:
     <<: *ablation
-    runs: 7
+    runs: 24
+    parts: 2
     budget: 100000
     problems: [{name: g02, gap: 0.03}]
     methods:

@@ -57,7 +57,8 @@ def needs(run: Run) -> dict[str, float]:
     need = min(novelty**NOVELTY_POWER * unresolved + DOUBT * (is_rough + age), 1)
     found = dict.fromkeys(["kicks", "coordinates", "cma"], need + LEAST_NEED) | {"survey": 1.0}
     found["kicks"] += SWITCHING * is_switching(run)
-    if (is_rough and minima.searches) or len(run.variables.integers):  # An end then proves little.
+    is_mostly_discrete = len(run.variables.integers) > len(run.variables.reals)
+    if (is_rough and minima.searches) or is_mostly_discrete:  # An end then proves little.
         found["cma"] = max(found["cma"], size)
     found["evolution"] = min((need * nfev / (EVOLUTION_START * n)) ** 2 + age, EVOLUTION_MOST)
     if surrogate.suits(run.variables):

@@ -13,25 +13,25 @@ NODES, NODES_PER_INTEGER = 20, 3  # the most subproblems in a step
 
 def solve_discrete(qp: QP, lower: Array, upper: Array, frame: Frame, x: Array) -> Solution | None:
     """The best step from x to an allowed point that a limited number of subproblems find."""
-    variables, best, stack = frame.variables, None, [(lower, upper)]
-    integers = variables.integers
+    variables, best, stack = frame.variables, None, [(-np.inf, lower, upper)]
+    integers, cutoff = variables.integers, np.inf
     for _ in range(NODES + NODES_PER_INTEGER * len(integers)):
         if not stack:
             break
-        lower, upper = stack.pop()
-        found = qp.solve(lower, upper)
-        if found is None or (best and found.value >= best.value - GAP * abs(best.value)):
+        bound, lower, upper = stack.pop()
+        if bound >= cutoff or (found := qp.solve(lower, upper)) is None or found.value >= cutoff:
             continue
         snapped = variables.snap(frame.move(x, found.d))
         near = frame.offset(snapped, x)
         j = integers[np.abs(found.d - near)[integers].argmax()]
         if abs(found.d[j] - near[j]) < 1e-11 or len(integers) > MOST_BRANCHED:
             found.d[integers], best = near[integers], found
+            cutoff = best.value - GAP * abs(best.value)
             continue
         side = 1 if found.d[j] > near[j] else -1
         beside = frame.offset(variables.shifted(snapped, side), x)[j]
         raised, lowered = lower.copy(), upper.copy()
         lowered[j], raised[j] = sorted([near[j], beside])
         branches = [(raised, upper), (lower, lowered)][::side]  # The nearer is taken first.
-        stack += [(low, high) for low, high in branches if low[j] <= high[j] + 1e-12]
+        stack += [(found.value, low, high) for low, high in branches if low[j] <= high[j] + 1e-12]
     return best

@@ -10,9 +10,8 @@ from conglo.solvers.auto.frame import Frame, wide_frame
 from conglo.solvers.auto.jumps import look_for_jumps
 from conglo.solvers.auto.kicks import Kicks
 from conglo.solvers.auto.lanes import Lane, Rounds
-from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
-from conglo.solvers.auto.local.search import POLISH_RADIUS, local_search
-from conglo.solvers.auto.local.sqp_model import Model
+from conglo.solvers.auto.local.corrections import LANDING_STEPS
+from conglo.solvers.auto.local.search import POLISH_RADIUS, land_from, local_search
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.sampling import Multistart, search_from_box, search_from_guess
 from conglo.solvers.auto.schedule import Schedule, needs
@@ -116,7 +115,7 @@ class Portfolio:
             can_land = run.uses("corrections") and not (best.failed or self._has_landed)
             self._has_landed = True
             if can_land:
-                self._rounds.finish("polish", self._land())
+                self._rounds.finish("polish", land_from(run, best))
 
     def _has_settled(self) -> bool:
         """A run with a budget or a target only notes when it first could have stopped."""
@@ -147,11 +146,6 @@ class Portfolio:
     def _polish(self) -> Search[Trial]:
         self._needs_polish = False
         return local_search(self._run, self._archive.best, self._best_frame(), POLISH_RADIUS)
-
-    def _land(self) -> Search[None]:
-        model = Model(self._run, self._best_frame(), self._archive.best)
-        yield from model.begin(POLISH_RADIUS)
-        yield from land(model, LANDING_STEPS)
 
     def _best_frame(self) -> Frame:
         variables = self._run.variables

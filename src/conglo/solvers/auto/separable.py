@@ -7,11 +7,8 @@ still show each term, however rugged it is, and a program then chooses among the
 import numpy as np
 
 from conglo.core.jit import Array
-from conglo.solvers.auto.frame import wide_frame
-from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
 from conglo.solvers.auto.local.finite_differences import along_axes
-from conglo.solvers.auto.local.search import POLISH_RADIUS
-from conglo.solvers.auto.local.sqp_model import Model
+from conglo.solvers.auto.local.search import land_from
 from conglo.solvers.auto.regions import window
 from conglo.solvers.auto.run import Run
 from conglo.solvers.auto.separable_program import Program
@@ -72,9 +69,7 @@ class Attempt:
             if not (yield from self._adds_up(trial := (yield from evaluate(x)))):
                 return False
             if trial.violation:
-                model = Model(run, wide_frame(run.variables, trial.x), trial)
-                yield from model.begin(POLISH_RADIUS)
-                yield from land(model, LANDING_STEPS)
+                yield from land_from(run, trial)
         return True
 
     def _program(self) -> Program:

@@ -38,13 +38,14 @@ class Program:
         self._can_bind = (most > room) & rows.any(axis=1)
         self._cost, self._rows, self._room = scaled[0], rows[self._can_bind], room[self._can_bind]
         self._sparse_rows = sparse.csc_array(self._rows)
+        self._root = self._relax(np.ones(len(self._x), bool))
 
     def prices(self) -> Array | None:
         """The outputs' weights in the Lagrangian."""
-        if not (found := self._relax(np.ones(len(self._x), bool))).success:
+        if not self._root.success:
             return None
         multipliers = np.zeros(len(self._can_bind))
-        multipliers[self._can_bind] = -found.ineqlin.marginals
+        multipliers[self._can_bind] = -self._root.ineqlin.marginals
         return np.append(1, np.subtract(*multipliers.reshape(2, -1))) / self._sizes
 
     def solve(self) -> Array | None:
@@ -59,7 +60,8 @@ class Program:
                     break
                 allowed = heappop(waiting)[2]
             here, allowed = allowed, None
-            if not (found := self._relax(here)).success or found.fun > record - GAP:
+            found = self._relax(here) if node else self._root
+            if not found.success or found.fun > record - GAP:
                 continue
             weights = np.zeros(len(self._x))
             weights[here] = found.x[: here.sum()]

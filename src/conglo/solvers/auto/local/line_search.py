@@ -20,6 +20,7 @@ KINK = 0.7  # On a smooth function 1 − ratio falls with the step. At a kink th
 AT_ONCE = (1, 0.5, 0.2, 2, 0.05)  # multiples of a step that share a batch
 TINY = 1e-8  # Along a step this short the merit is lost in rounding, and only violation counts.
 WIDEST_MARGIN = 1e-9  # inside the constraints, to which rounding may push the steps
+LAST_BIT = 1e-16  # the shortest step towards a feasible point
 LAST_BITS = 1e-12  # A step this short that still ends outside needs a wider margin.
 FINER = 100  # than its step, down to which a central difference is a guide
 
@@ -55,7 +56,7 @@ class LineSearch:
         if model.run.batch > 1:
             alpha = yield from self._best_of_several(alpha)
         finest = model.steps.min() / (FINER if model.central else 1)
-        finest = 1e-16 if model.at.violation else finest
+        finest = LAST_BIT if model.at.violation else finest
         met_kink = met_failure = False
         shortfall, tries = np.inf, 0
         while True:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from conglo.core.jit import Mask
-from conglo.solvers.auto.frame import Frame, own_unit, wide_unit
+from conglo.solvers.auto.frame import Frame, own_unit, wide_frame, wide_unit
 from conglo.solvers.auto.local.branching import MOST_BRANCHED
 from conglo.solvers.auto.local.bundle import bundle_search
 from conglo.solvers.auto.local.calibration import calibrate
+from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
 from conglo.solvers.auto.local.integer_moves import try_neighbours
 from conglo.solvers.auto.local.sizing import size_up
 from conglo.solvers.auto.local.sqp import Descent
@@ -53,6 +54,13 @@ def local_search(
         frame, end, ending = closer, found, how
     minima.record(start, end, ending, wide_unit(variables, end.x))
     return end
+
+
+def land_from(run: Run, start: Trial) -> Search[None]:
+    """Take slopes at an infeasible point, and step from there onto the constraints."""
+    model = Model(run, wide_frame(run.variables, start.x), start)
+    yield from model.begin(POLISH_RADIUS)
+    yield from land(model, LANDING_STEPS)
 
 
 def _other_frame(frame: Frame, end: Trial) -> Frame | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from conglo.core.jit import Array
 from conglo.solvers.auto.local.corrections import LANDING_STEPS, land
-from conglo.solvers.auto.local.line_search import ACCEPTED, LineSearch, Outcome
+from conglo.solvers.auto.local.line_search import ACCEPTED, LAST_BIT, LineSearch, Outcome
 from conglo.solvers.auto.local.merit import Merit
 from conglo.solvers.auto.local.sqp_model import Model, Step
 from conglo.solvers.auto.minima import Ending, Incumbent
@@ -31,7 +31,7 @@ SETTLING_RADIUS = 0.3  # of the descent that follows a move of the discrete vari
 BLURRED = 100  # A failed step of fewer forward differences is lost in their error.
 APPROACH = 5 * CLOSE  # a step from which a search may be seen to head for a known minimum
 VARIABLES_PER_LANDING_STEP = 20  # of a landing on the way, beyond two steps
-TINY, LAST_BIT = 1e-12, 1e-16  # the shortest steps: from a feasible point, and towards one
+TINY = 1e-12  # the shortest step from a feasible point
 
 
 class Descent:
